@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/spectral-seriation/seriate/bench/internal/peer"
-	"github.com/spectral-seriation/seriate/internal/embedding"
+	"github.com/spectral-seriation/seriate/embedding"
 	"github.com/spectral-seriation/seriate/internal/parallel"
 	"github.com/spectral-seriation/seriate/knn"
 	"github.com/spectral-seriation/seriate/lanczos"

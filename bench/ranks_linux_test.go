@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/spectral-seriation/seriate/internal/clustertest"
-	"github.com/spectral-seriation/seriate/internal/mpi"
+	"github.com/spectral-seriation/seriate/internal/rankstats"
 	"github.com/spectral-seriation/seriate/internal/testenv"
 )
 
@@ -35,7 +35,7 @@ func BenchmarkRanks(b *testing.B) {
 func compareRanks(b *testing.B, program string, data *madeData) {
 	readOnce(b, data.input(), runtime.NumCPU())
 	trials := map[int]*trial{1: {data: data, wall: math.MaxInt64}, 2: {data: data, wall: math.MaxInt64}}
-	var stats map[int]mpi.Stats
+	var stats map[int]rankstats.Stats
 	for b.Loop() {
 		for ranks, best := range trials {
 			folder := filepath.Join(b.TempDir(), "out")
@@ -48,7 +48,7 @@ func compareRanks(b *testing.B, program string, data *madeData) {
 			}
 			if wall < best.wall {
 				if best.wall, best.folder = wall, folder; ranks == 2 {
-					stats = mpi.ParseStats(string(printed))
+					stats = rankstats.Parse(string(printed))
 				}
 			}
 		}

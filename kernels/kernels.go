@@ -2,8 +2,8 @@ package kernels
 
 //go:generate go run -C asm . -pkg kernels -out ../routines_amd64.s -stubs ../routines_amd64.go
 //go:generate go run -C asm . -pkg knn -out ../../knn/routines_amd64.s -stubs ../../knn/routines_amd64.go
-//go:generate go run -C asm ./envelope -pkg envelope -out ../../internal/envelope/substitute_amd64.s -stubs ../../internal/envelope/substitute_amd64.go
-//go:generate go run -C asm . -pkg posterior -out ../../internal/posterior/routines_amd64.s -stubs ../../internal/posterior/routines_amd64.go
+//go:generate go run -C asm ./envelope -pkg envelope -out ../../embedding/internal/envelope/substitute_amd64.s -stubs ../../embedding/internal/envelope/substitute_amd64.go
+//go:generate go run -C asm . -pkg posterior -out ../../pipeline/internal/posterior/routines_amd64.s -stubs ../../pipeline/internal/posterior/routines_amd64.go
 
 const (
 	// expFloor is the least argument whose exponential is a normal float32. Subnormals slow whatever reads them.

@@ -5,9 +5,9 @@ import (
 	"errors"
 	"math"
 
-	"github.com/spectral-seriation/seriate/internal/curve"
-	"github.com/spectral-seriation/seriate/internal/paper"
-	"github.com/spectral-seriation/seriate/internal/table"
+	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
+	"github.com/spectral-seriation/seriate/pipeline/internal/paper"
+	"github.com/spectral-seriation/seriate/pipeline/internal/table"
 	"github.com/spectral-seriation/seriate/sparsegraph"
 )
 

@@ -4,12 +4,12 @@ import (
 	"context"
 	"slices"
 
-	"github.com/spectral-seriation/seriate/internal/auto"
-	"github.com/spectral-seriation/seriate/internal/curve"
-	"github.com/spectral-seriation/seriate/internal/denoise"
-	"github.com/spectral-seriation/seriate/internal/model"
-	"github.com/spectral-seriation/seriate/internal/table"
 	"github.com/spectral-seriation/seriate/internal/team"
+	"github.com/spectral-seriation/seriate/pipeline/internal/auto"
+	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
+	"github.com/spectral-seriation/seriate/pipeline/internal/denoise"
+	"github.com/spectral-seriation/seriate/pipeline/internal/model"
+	"github.com/spectral-seriation/seriate/pipeline/internal/table"
 	"github.com/spectral-seriation/seriate/sparsegraph"
 )
 

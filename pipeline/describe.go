@@ -5,12 +5,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spectral-seriation/seriate/internal/curve"
-	"github.com/spectral-seriation/seriate/internal/embedding"
-	"github.com/spectral-seriation/seriate/internal/model"
-	"github.com/spectral-seriation/seriate/internal/paper"
+	"github.com/spectral-seriation/seriate/embedding"
 	"github.com/spectral-seriation/seriate/internal/robust"
-	"github.com/spectral-seriation/seriate/internal/verdict"
+	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
+	"github.com/spectral-seriation/seriate/pipeline/internal/model"
+	"github.com/spectral-seriation/seriate/pipeline/internal/paper"
+	"github.com/spectral-seriation/seriate/pipeline/internal/verdict"
 	"github.com/spectral-seriation/seriate/sparsegraph"
 )
 

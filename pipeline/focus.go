@@ -4,10 +4,10 @@ import (
 	"context"
 	"slices"
 
-	"github.com/spectral-seriation/seriate/internal/auto"
-	"github.com/spectral-seriation/seriate/internal/denoise"
 	"github.com/spectral-seriation/seriate/internal/team"
-	"github.com/spectral-seriation/seriate/internal/verdict"
+	"github.com/spectral-seriation/seriate/pipeline/internal/auto"
+	"github.com/spectral-seriation/seriate/pipeline/internal/denoise"
+	"github.com/spectral-seriation/seriate/pipeline/internal/verdict"
 )
 
 // worthFocusing is the share of the curve's direction that must be at stake for two more passes to pay.

@@ -8,10 +8,10 @@ import (
 	"time"
 
 	"github.com/spectral-seriation/seriate/formats"
-	"github.com/spectral-seriation/seriate/internal/denoise"
-	"github.com/spectral-seriation/seriate/internal/pairwise"
-	"github.com/spectral-seriation/seriate/internal/paper"
 	"github.com/spectral-seriation/seriate/internal/parallel"
+	"github.com/spectral-seriation/seriate/pipeline/internal/denoise"
+	"github.com/spectral-seriation/seriate/pipeline/internal/pairwise"
+	"github.com/spectral-seriation/seriate/pipeline/internal/paper"
 )
 
 var matrixKinds = map[MatrixKind]pairwise.Kind{"": pairwise.Unknown, Distance: pairwise.Distance, Similarity: pairwise.Similarity}

@@ -7,11 +7,11 @@ import (
 	"slices"
 
 	"github.com/spectral-seriation/seriate/internal/argsort"
-	"github.com/spectral-seriation/seriate/internal/denoise"
-	"github.com/spectral-seriation/seriate/internal/model"
-	"github.com/spectral-seriation/seriate/internal/pairwise"
 	"github.com/spectral-seriation/seriate/internal/parallel"
 	"github.com/spectral-seriation/seriate/kernels"
+	"github.com/spectral-seriation/seriate/pipeline/internal/denoise"
+	"github.com/spectral-seriation/seriate/pipeline/internal/model"
+	"github.com/spectral-seriation/seriate/pipeline/internal/pairwise"
 )
 
 const (

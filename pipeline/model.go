@@ -9,9 +9,9 @@ import (
 	"slices"
 
 	"github.com/spectral-seriation/seriate/formats"
-	"github.com/spectral-seriation/seriate/internal/model"
-	"github.com/spectral-seriation/seriate/internal/table"
 	"github.com/spectral-seriation/seriate/kernels"
+	"github.com/spectral-seriation/seriate/pipeline/internal/model"
+	"github.com/spectral-seriation/seriate/pipeline/internal/table"
 )
 
 // mostOutliers is the share of placed rows that can be off the curve before they count as another kind of data.

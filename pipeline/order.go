@@ -6,10 +6,10 @@ import (
 	"math"
 
 	"github.com/spectral-seriation/seriate/formats"
-	"github.com/spectral-seriation/seriate/internal/auto"
-	"github.com/spectral-seriation/seriate/internal/denoise"
-	"github.com/spectral-seriation/seriate/internal/model"
-	"github.com/spectral-seriation/seriate/internal/table"
+	"github.com/spectral-seriation/seriate/pipeline/internal/auto"
+	"github.com/spectral-seriation/seriate/pipeline/internal/denoise"
+	"github.com/spectral-seriation/seriate/pipeline/internal/model"
+	"github.com/spectral-seriation/seriate/pipeline/internal/table"
 )
 
 // paperRank is the most components that the paper's simulations keep.

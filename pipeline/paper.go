@@ -6,12 +6,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spectral-seriation/seriate/internal/auto"
-	"github.com/spectral-seriation/seriate/internal/model"
-	"github.com/spectral-seriation/seriate/internal/paper"
 	"github.com/spectral-seriation/seriate/internal/sysmem"
-	"github.com/spectral-seriation/seriate/internal/table"
 	"github.com/spectral-seriation/seriate/kernels"
+	"github.com/spectral-seriation/seriate/pipeline/internal/auto"
+	"github.com/spectral-seriation/seriate/pipeline/internal/model"
+	"github.com/spectral-seriation/seriate/pipeline/internal/paper"
+	"github.com/spectral-seriation/seriate/pipeline/internal/table"
 	"github.com/spectral-seriation/seriate/sparsegraph"
 )
 

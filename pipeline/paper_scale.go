@@ -3,9 +3,9 @@ package pipeline
 import (
 	"math"
 
-	"github.com/spectral-seriation/seriate/internal/model"
 	"github.com/spectral-seriation/seriate/internal/robust"
-	"github.com/spectral-seriation/seriate/internal/verdict"
+	"github.com/spectral-seriation/seriate/pipeline/internal/model"
+	"github.com/spectral-seriation/seriate/pipeline/internal/verdict"
 )
 
 // matchScales turns the paper's t to the model's direction and origin, and puts the model on the paper's scale.

@@ -4,7 +4,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spectral-seriation/seriate/formats"
-	"github.com/spectral-seriation/seriate/internal/table"
+	"github.com/spectral-seriation/seriate/pipeline/internal/table"
 )
 
 // Float32Rows returns the table whose rows of cols values lie one after another in data, without copying it.

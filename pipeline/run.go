@@ -8,12 +8,12 @@ import (
 
 	"github.com/spectral-seriation/seriate/formats"
 	"github.com/spectral-seriation/seriate/internal/argsort"
-	"github.com/spectral-seriation/seriate/internal/model"
 	"github.com/spectral-seriation/seriate/internal/parallel"
 	"github.com/spectral-seriation/seriate/internal/sysmem"
-	"github.com/spectral-seriation/seriate/internal/table"
 	"github.com/spectral-seriation/seriate/internal/team"
 	"github.com/spectral-seriation/seriate/kernels"
+	"github.com/spectral-seriation/seriate/pipeline/internal/model"
+	"github.com/spectral-seriation/seriate/pipeline/internal/table"
 )
 
 const (

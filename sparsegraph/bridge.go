@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spectral-seriation/seriate/internal/balltree"
 	"github.com/spectral-seriation/seriate/kernels"
+	"github.com/spectral-seriation/seriate/sparsegraph/internal/balltree"
 )
 
 // bridge joins components of a sampled graph that the full kernel joins. Each row outside the largest component

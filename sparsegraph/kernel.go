@@ -6,10 +6,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/spectral-seriation/seriate/internal/balltree"
 	"github.com/spectral-seriation/seriate/internal/parallel"
 	"github.com/spectral-seriation/seriate/internal/sysmem"
 	"github.com/spectral-seriation/seriate/kernels"
+	"github.com/spectral-seriation/seriate/sparsegraph/internal/balltree"
 )
 
 // DefaultCutoff is the smallest weight that is kept unless Options says otherwise. It is reached at about 6σ.

@@ -4,8 +4,8 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/spectral-seriation/seriate/internal/balltree"
 	"github.com/spectral-seriation/seriate/kernels"
+	"github.com/spectral-seriation/seriate/sparsegraph/internal/balltree"
 )
 
 // Mul sets dst to the full kernel times src, whatever the cap on edges, in time linear in the number of rows. Both

@@ -3,8 +3,8 @@ package sparsegraph
 import (
 	"math"
 
-	"github.com/spectral-seriation/seriate/internal/balltree"
 	"github.com/spectral-seriation/seriate/kernels"
+	"github.com/spectral-seriation/seriate/sparsegraph/internal/balltree"
 )
 
 // far is a squared distance beyond any cut-off.

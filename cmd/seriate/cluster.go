@@ -5,7 +5,7 @@ package main
 import (
 	"fmt"
 
-	"github.com/spectral-seriation/seriate/internal/mpi"
+	"github.com/spectral-seriation/seriate/cmd/internal/mpi"
 	"github.com/spectral-seriation/seriate/pipeline"
 )
 

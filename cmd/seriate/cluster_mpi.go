@@ -7,7 +7,8 @@ import (
 	"os"
 	"runtime"
 
-	"github.com/spectral-seriation/seriate/internal/mpi"
+	"github.com/spectral-seriation/seriate/cmd/internal/mpi"
+	"github.com/spectral-seriation/seriate/internal/rankstats"
 	"github.com/spectral-seriation/seriate/pipeline"
 )
 
@@ -38,7 +39,7 @@ func joinCluster() (pipeline.Cluster, error) {
 
 func finishCluster(cluster pipeline.Cluster) error {
 	world := cluster.(*mpi.World)
-	if os.Getenv(mpi.ShowStats) != "" {
+	if os.Getenv(rankstats.Show) != "" {
 		printLine(os.Stderr, "seriate: "+world.Stats().String())
 	}
 	return world.Leave()

@@ -15,7 +15,7 @@ import (
 	"time"
 
 	"github.com/spectral-seriation/seriate/internal/clustertest"
-	"github.com/spectral-seriation/seriate/internal/mpi"
+	"github.com/spectral-seriation/seriate/internal/rankstats"
 	"github.com/spectral-seriation/seriate/pipeline"
 )
 
@@ -84,7 +84,7 @@ func TestRanksReadOnlyTheirShareOnTheirShareOfCores(t *testing.T) {
 	d := newDesk(t)
 	d.draw("trefoil", rows, cols)
 	for _, line := range []string{"order x.npy -o run", "place run x.npy -o placed"} {
-		stats := mpi.ParseStats(d.succeedsOn(ranks, line).stderr)
+		stats := rankstats.Parse(d.succeedsOn(ranks, line).stderr)
 		for rank := range ranks {
 			s := stats[rank]
 			// Order reads them for the sample and again to place them.

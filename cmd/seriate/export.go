@@ -3,8 +3,8 @@ package main
 import (
 	"slices"
 
-	"github.com/spectral-seriation/seriate/internal/export"
-	"github.com/spectral-seriation/seriate/internal/outdir"
+	"github.com/spectral-seriation/seriate/cmd/internal/export"
+	"github.com/spectral-seriation/seriate/cmd/internal/outdir"
 )
 
 type exportCommand struct {

@@ -8,9 +8,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/spectral-seriation/seriate/cmd/internal/export"
+	"github.com/spectral-seriation/seriate/cmd/internal/rundir"
 	"github.com/spectral-seriation/seriate/formats/detect"
-	"github.com/spectral-seriation/seriate/internal/export"
-	"github.com/spectral-seriation/seriate/internal/rundir"
 	"github.com/spectral-seriation/seriate/pipeline"
 )
 

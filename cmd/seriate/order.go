@@ -4,8 +4,8 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/spectral-seriation/seriate/cmd/internal/rundir"
 	"github.com/spectral-seriation/seriate/formats/detect"
-	"github.com/spectral-seriation/seriate/internal/rundir"
 	"github.com/spectral-seriation/seriate/pipeline"
 )
 

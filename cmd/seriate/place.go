@@ -6,7 +6,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/spectral-seriation/seriate/internal/rundir"
+	"github.com/spectral-seriation/seriate/cmd/internal/rundir"
 	"github.com/spectral-seriation/seriate/pipeline"
 )
 

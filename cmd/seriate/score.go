@@ -9,9 +9,9 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/spectral-seriation/seriate/cmd/internal/rundir"
+	"github.com/spectral-seriation/seriate/cmd/internal/score"
 	"github.com/spectral-seriation/seriate/formats/detect"
-	"github.com/spectral-seriation/seriate/internal/rundir"
-	"github.com/spectral-seriation/seriate/internal/score"
 	"github.com/spectral-seriation/seriate/internal/sysmem"
 	"github.com/spectral-seriation/seriate/pipeline"
 )

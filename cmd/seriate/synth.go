@@ -8,11 +8,11 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/spectral-seriation/seriate/cmd/internal/outdir"
+	"github.com/spectral-seriation/seriate/cmd/internal/rundir"
 	"github.com/spectral-seriation/seriate/formats/detect"
 	"github.com/spectral-seriation/seriate/formats/npy"
-	"github.com/spectral-seriation/seriate/internal/outdir"
 	"github.com/spectral-seriation/seriate/internal/parallel"
-	"github.com/spectral-seriation/seriate/internal/rundir"
 	"github.com/spectral-seriation/seriate/internal/synth"
 	"github.com/spectral-seriation/seriate/pipeline"
 )

@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/spectral-seriation/seriate/internal/mpi"
+	"github.com/spectral-seriation/seriate/internal/rankstats"
 	"github.com/spectral-seriation/seriate/internal/testenv"
 )
 
@@ -31,7 +31,7 @@ func Mpirun(tb testing.TB, ranks int, args ...string) *exec.Cmd {
 	ctx, cancel := context.WithTimeout(tb.Context(), jobLimit)
 	tb.Cleanup(cancel)
 	cmd := exec.CommandContext(ctx, testenv.Command(tb, "mpirun.openmpi", "mpirun"), append(flags, args...)...)
-	cmd.Env = append(os.Environ(), mpi.ShowStats+"=1")
+	cmd.Env = append(os.Environ(), rankstats.Show+"=1")
 	cmd.Cancel = func() error { return cmd.Process.Signal(syscall.SIGTERM) } // so that it takes its ranks with it
 	cmd.WaitDelay = 10 * time.Second
 	return cmd

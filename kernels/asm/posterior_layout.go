@@ -10,7 +10,7 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// The layout of internal/posterior. Its types are spelt out in the declarations, so a mismatch does not compile.
+// The layout of pipeline/internal/posterior. Its types are spelt out in the declarations, so a mismatch does not compile.
 const (
 	tilePitch  = 144
 	pitchBytes = 4 * tilePitch

@@ -1,4 +1,4 @@
-// Command envelope generates the substitution loops of internal/envelope. Four float64 lanes fill an AVX2 register,
+// Command envelope generates the substitution loops of embedding/internal/envelope. Four float64 lanes fill an AVX2 register,
 // so processors with AVX-512 use the same code.
 package main
 

@@ -1,0 +1,178 @@
+// Package export cuts a run into bins along its curve, and writes what other programs need of each.
+//
+// Row numbers in the outputs refer to the whole set of particles. That is the run's own rows, unless indices say
+// that the run saw only a subset.
+package export
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spectral-seriation/seriate/cmd/internal/outdir"
+	"github.com/spectral-seriation/seriate/formats/pickle"
+	"github.com/spectral-seriation/seriate/pipeline"
+)
+
+// Manifest is the file that describes an export.
+const Manifest = "export.json"
+
+// maxBins keeps a slip of the finger from filling a folder with files.
+const maxBins = 10_000
+
+// Options says how to cut a run.
+type Options struct {
+	Bins int
+	// EqualCount gives the bins the same number of rows, not the same arc length.
+	EqualCount bool
+	// Overlap widens each bin by this share of its size, half on each side.
+	Overlap    float64
+	NoOutliers bool
+
+	Threads int
+	// Progress, if set, may be called from several goroutines at once.
+	Progress func(stage string, done, total int)
+}
+
+// Validate reports an option that no run could be cut by.
+func (o Options) Validate() error {
+	switch {
+	case o.Bins < 1 || o.Bins > maxBins:
+		return fmt.Errorf("--bins must be from 1 to %d, not %d", maxBins, o.Bins)
+	case !(o.Overlap >= 0 && o.Overlap <= float64(o.Bins-1)):
+		return fmt.Errorf("--overlap is counted in bins, and must be from 0 to %d, not %g", o.Bins-1, o.Overlap)
+	}
+	return nil
+}
+
+// Plan is a run that has been cut, and is ready to be written.
+type Plan struct {
+	src      *Sources
+	opt      Options
+	line     line
+	bins     []bin
+	warnings []string
+}
+
+// NewPlan cuts the run into bins. The options must be valid.
+func NewPlan(ctx context.Context, src *Sources, opt Options) (*Plan, error) {
+	run := src.run
+	ruler, err := newRuler(ctx, run.Result, opt.Threads)
+	if err != nil {
+		return nil, err
+	}
+	p := &Plan{src: src, opt: opt, line: newLine(run.Result, ruler, opt.NoOutliers)}
+	switch rows := len(p.line.rows); {
+	case rows == 0:
+		return nil, errors.New("every row of the run is an outlier, so none is left to export")
+	case rows < opt.Bins:
+		return nil, fmt.Errorf("%d rows cannot fill %d bins; ask for fewer with --bins", rows, opt.Bins)
+	}
+	p.bins = p.line.cut(opt.Bins, opt.EqualCount, opt.Overlap)
+	p.review()
+	return p, nil
+}
+
+// review notes what the user should know before relying on the bins.
+func (p *Plan) review() {
+	run := p.src.run
+	if run.Verdict != pipeline.Curve {
+		p.warn("the run's verdict is %q, so the bins may not follow one motion; see its report", run.Verdict)
+	}
+	if run.Model == nil {
+		p.warn("the run has no curve, as it was made from a matrix, so there is no %s", pathText)
+		if run.Method != pipeline.Auto {
+			p.warn("without a curve, arc length is taken to be t, which for --method %s also follows the density of rows", run.Method)
+		}
+	}
+	var empty []int
+	for k, b := range p.bins {
+		if b.count() == 0 {
+			empty = append(empty, k)
+		}
+	}
+	if len(empty) > 0 {
+		p.warn("no rows fall in %s; use fewer --bins, or --equal count", p.nameBins(empty))
+	}
+}
+
+func (p *Plan) warn(format string, args ...any) {
+	p.warnings = append(p.warnings, fmt.Sprintf(format, args...))
+}
+
+// Counts returns the number of rows in each bin.
+func (p *Plan) Counts() []int {
+	counts := make([]int, len(p.bins))
+	for k, b := range p.bins {
+		counts[k] = b.count()
+	}
+	return counts
+}
+
+// Write writes every file or none, and returns the warnings.
+func (p *Plan) Write(ctx context.Context, target outdir.Target) ([]string, error) {
+	target.Inputs = p.src.files
+	var files []outdir.File
+	if p.src.stack != nil {
+		files = append(files, outdir.File{Name: averagesFile, Write: func(w io.Writer) error { return p.writeAverages(ctx, w) }})
+	}
+	if p.src.run.Model != nil {
+		files = append(files, p.pathFile())
+	}
+	files = append(files, outdir.File{Name: occupancyFile, Write: p.writeOccupancy})
+	for k := range p.bins {
+		files = append(files, p.binFiles(k)...)
+	}
+	notes, err := target.Publish(ctx, p.opt.Threads, files, p.record)
+	return slices.Concat(p.warnings, notes), err
+}
+
+func (p *Plan) binFiles(k int) []outdir.File {
+	files := []outdir.File{{Name: p.binName(k) + ".pkl", Write: func(w io.Writer) error {
+		rows := p.members(k)
+		indices := make([]int64, len(rows))
+		for i, row := range rows {
+			indices[i] = int64(row)
+		}
+		return pickle.WriteIndices(w, indices)
+	}}}
+	if particles := p.src.particles; particles != nil {
+		files = append(files, outdir.File{Name: p.binName(k) + particles.Extension(), Write: func(w io.Writer) error {
+			return particles.WriteSubset(w, p.members(k))
+		}})
+	}
+	return files
+}
+
+// members returns a bin's rows as increasing numbers in the whole set.
+func (p *Plan) members(k int) []int {
+	rows := p.line.members(p.bins[k])
+	if p.src.indices != nil {
+		for i, row := range rows {
+			rows[i] = p.src.indices[row]
+		}
+	}
+	slices.Sort(rows)
+	return rows
+}
+
+// binName pads every number to one width, so that names sort as the bins do.
+func (p *Plan) binName(k int) string {
+	return fmt.Sprintf("bin-%0*d", max(2, len(strconv.Itoa(len(p.bins)-1))), k)
+}
+
+func (p *Plan) nameBins(bins []int) string {
+	const most = 8
+	var names []string
+	for _, k := range bins[:min(len(bins), most)] {
+		names = append(names, p.binName(k))
+	}
+	if len(bins) > most {
+		names = append(names, fmt.Sprintf("and %d more", len(bins)-most))
+	}
+	return strings.Join(names, ", ")
+}

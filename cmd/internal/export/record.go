@@ -1,0 +1,47 @@
+package export
+
+import (
+	"github.com/spectral-seriation/seriate/cmd/internal/outdir"
+	"github.com/spectral-seriation/seriate/pipeline"
+)
+
+const recordFormat = 1
+
+// record is the content of the manifest.
+type record struct {
+	Format     int               `json:"format"`
+	Run        string            `json:"run"`
+	Particles  string            `json:"particles,omitempty"`
+	Indices    string            `json:"indices,omitempty"`
+	Average    string            `json:"average,omitempty"`
+	Topology   pipeline.Topology `json:"topology"`
+	Equal      string            `json:"equal"`
+	Overlap    float64           `json:"overlap"`
+	NoOutliers bool              `json:"no_outliers"`
+	Bins       []binRecord       `json:"bins"`
+	Warnings   []string          `json:"warnings"`
+	outdir.Listing
+}
+
+type binRecord struct {
+	Name string  `json:"name"`
+	Rows int     `json:"rows"`
+	From float64 `json:"t_from"`
+	Mid  float64 `json:"t_mid"`
+	To   float64 `json:"t_to"`
+}
+
+func (p *Plan) record(listing outdir.Listing) any {
+	r := record{
+		Format: recordFormat, Run: p.src.RunPath, Particles: p.src.ParticlesPath, Indices: p.src.IndicesPath,
+		Average: p.src.StackPath, Topology: p.src.run.Topology, Equal: "arc", Overlap: p.opt.Overlap,
+		NoOutliers: p.opt.NoOutliers, Warnings: append([]string{}, p.warnings...), Listing: listing,
+	}
+	if p.opt.EqualCount {
+		r.Equal = "count"
+	}
+	for k, b := range p.bins {
+		r.Bins = append(r.Bins, binRecord{p.binName(k), b.count(), b.from, b.mid, b.to})
+	}
+	return r
+}

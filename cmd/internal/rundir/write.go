@@ -1,0 +1,110 @@
+// Package rundir writes the folder that holds a run, and reads it back.
+package rundir
+
+import (
+	"context"
+	"io"
+	"maps"
+	"time"
+
+	"github.com/spectral-seriation/seriate/cmd/internal/outdir"
+	"github.com/spectral-seriation/seriate/cmd/internal/report"
+	"github.com/spectral-seriation/seriate/formats/npy"
+	"github.com/spectral-seriation/seriate/pipeline"
+)
+
+// The files of a run.
+const (
+	TFile       = "t.npy"
+	OrderFile   = "order.npy"
+	SDFile      = "t_sd.npy"
+	OutlierFile = "outlier.npy"
+	SummaryFile = "summary.json"
+	ModelFile   = "model.npz"
+	ReportFile  = "report.html"
+	NamesFile   = "order.csv"
+)
+
+// Input describes what was ordered.
+type Input struct {
+	Path       string `json:"input"`
+	FileFormat string `json:"input_format"`
+	// Shape is that of one row, and PixelSize is in ångströms, or 0 if unknown.
+	Shape     []int   `json:"row_shape"`
+	PixelSize float64 `json:"pixel_size"`
+	// Mask and Model are the paths of the other inputs, if any.
+	Mask  string `json:"mask,omitempty"`
+	Model string `json:"model,omitempty"`
+	// Names holds a name for each row, or is nil.
+	Names []string `json:"-"`
+}
+
+// Run is a result and where it came from.
+type Run struct {
+	*pipeline.Result
+	Input Input
+}
+
+// Timing is what the command's own stages took, to go beside the pipeline's.
+type Timing struct {
+	Started time.Time
+	Open    time.Duration
+}
+
+// Folder is where a run goes.
+type Folder struct {
+	Path  string
+	Force bool
+	// Inputs are the files that the run reads, which must survive it.
+	Inputs []string
+}
+
+func (f Folder) target() outdir.Target {
+	return outdir.Target{Path: f.Path, Manifest: SummaryFile, Force: f.Force, Inputs: f.Inputs}
+}
+
+// Check reports what would stop a run from being written, before it is made.
+func (f Folder) Check(hasModel, hasNames bool) error {
+	run := Run{Result: &pipeline.Result{}}
+	if hasModel {
+		run.Model = new(pipeline.Model)
+	}
+	if hasNames {
+		run.Input.Names = []string{}
+	}
+	return f.target().Check(outdir.Names(run.files()))
+}
+
+// Write writes the whole run or nothing. It returns a note for each file that it had to set aside.
+func (f Folder) Write(ctx context.Context, run Run, timing Timing, threads int) (notes []string, err error) {
+	began := time.Now()
+	return f.target().Publish(ctx, threads, run.files(), func(listing outdir.Listing) any {
+		s := summary{Summary: run.Summary, Input: run.Input, Listing: listing}
+		s.Seconds = map[string]float64{"open": timing.Open.Seconds(), "write": time.Since(began).Seconds()}
+		maps.Copy(s.Seconds, run.Seconds)
+		s.Seconds["total"] = time.Since(timing.Started).Seconds()
+		return s
+	})
+}
+
+// files lists everything but the summary, those that need computing first so that the copies fill in around them.
+func (r Run) files() []outdir.File {
+	files := []outdir.File{{Name: ReportFile, Write: r.writeReport}}
+	if r.Input.Names != nil {
+		files = append(files, outdir.File{Name: NamesFile, Write: r.writeNames})
+	}
+	if r.Model != nil {
+		files = append(files, outdir.File{Name: ModelFile, Write: r.Model.Save})
+	}
+	return append(files, Vector(TFile, r.T), Vector(OrderFile, r.Order), Vector(SDFile, r.SD), Vector(OutlierFile, r.Outlier))
+}
+
+func (r Run) writeReport(w io.Writer) error {
+	in := r.Input
+	return report.Write(w, report.Run{Result: r.Result, Input: in.Path, Shape: in.Shape, Names: in.Names, PixelSize: in.PixelSize})
+}
+
+// Vector is an NPY file of one value a row.
+func Vector[T float64 | int64 | bool](name string, values []T) outdir.File {
+	return outdir.File{Name: name, Write: func(w io.Writer) error { return npy.Write(w, []int{len(values)}, values) }}
+}

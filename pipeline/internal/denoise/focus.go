@@ -1,0 +1,96 @@
+package denoise
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/spectral-seriation/seriate/kernels"
+	"github.com/spectral-seriation/seriate/pipeline/internal/table"
+)
+
+// Blur estimates the share of a curve's direction that its components lose to noise and that Focus would win back.
+// The shares say how much of that direction lies along each component.
+//
+// A component whose signal is ℓ times the noise's variance, with γ columns to a row of the sample, overlaps the
+// true one by (1 − γ/ℓ²)/(1 + γ/ℓ) when found by its variance, and by 1/(1 + γ/ℓ) when found by regression.
+func (s *Space) Blur(shares []float64) (lost float64) {
+	if s.NoiseEdge == 0 || s.columns <= len(shares)+4 {
+		return 0
+	}
+	gamma := float64(s.columns) / float64(s.fitted)
+	noise := s.NoiseEdge / ((1 + math.Sqrt(gamma)) * (1 + math.Sqrt(gamma)))
+	for k, share := range shares[:min(len(shares), len(s.Variances))] {
+		b := s.Variances[k]/noise - 1 - gamma // the variance seen is (1 + ℓ)(1 + γ/ℓ)
+		signal := max((b+math.Sqrt(max(b*b-4*gamma, 0)))/2, math.Sqrt(gamma))
+		lost += share * gamma / (signal * (signal + gamma))
+	}
+	return lost
+}
+
+// Focus returns the space of the directions in which the rows depend on some features, of which row returns the
+// values for one of this process's rows, or nil to leave it out. They must be orthonormal over the rows. The noise
+// is its variance in one direction. Every process calls it, and gets nil if it cannot be done.
+//
+// Knowing roughly where each row lies, regression finds weak components much better than their variance does.
+func (s *Space) Focus(ctx context.Context, count int, features func(row int) []float32, noise float64, reserved int64) (*Space, error) {
+	t := s.Table
+	fits := roomForVectors(t, reserved) >= count+s.Vectors.Rows/4
+	if err := t.Team.Share(&fits); err != nil || !fits {
+		return nil, err
+	}
+	p, err := crossProducts(ctx, t, 1, count, func(y, _ kernels.Matrix, _, weights []float32, first int) {
+		for i := range weights {
+			clear(y.Row(i))
+			weights[i] = float32(min(copy(y.Row(i), features(first+i)), 1))
+		}
+	}, new([]float64))
+	if err != nil {
+		return nil, err
+	}
+	focused := *s
+	focused.rests, focused.cache = map[int]Rest{}, table.Batch{}
+	if t.Team.Leads() {
+		vectors, squares, err := singularVectors(ctx, count, t.Cols, p.block, min(count, MaxRank), t.Team.Threads)
+		if err != nil {
+			return nil, err
+		}
+		edge := noise * noiseReach(float64(count), float64(s.columns)) / p.weight
+		for focused.Rank = min(2, vectors.Rows); focused.Rank < vectors.Rows && squares[focused.Rank] > edge; {
+			focused.Rank++
+		}
+		focused.Vectors = vectors.Slice(0, focused.Rank, 0, t.Cols)
+		for k := range focused.Rank {
+			orient(focused.Vectors.Row(k))
+		}
+	}
+	if err := focused.shareVectors(); err != nil {
+		return nil, err
+	}
+	return &focused, focused.resample(ctx, reserved)
+}
+
+// resample reads the sample's rows again, along the present vectors.
+func (s *Space) resample(ctx context.Context, reserved int64) error {
+	t, before := s.Table, s.Sample.Rows
+	rows := slices.Sorted(slices.Values(before))
+	if err := t.Team.Share(&rows); err != nil {
+		return err
+	}
+	if t.Cols > narrowCols {
+		if err := s.Keep(ctx, s.Width(), reserved); err != nil {
+			return err
+		}
+	}
+	fresh, err := t.Collect(ctx, rows, s.Width(), s.Fetch)
+	if err != nil || !t.Team.Leads() {
+		return err
+	}
+	entries := make([]int, len(before))
+	for k, row := range before {
+		at, _ := slices.BinarySearch(fresh.Rows, row)
+		entries[k] = min(at, len(fresh.Rows)-1) // a row that now repeats another takes a neighbour's place
+	}
+	s.Sample = fresh.Pick(entries)
+	return nil
+}

@@ -1,0 +1,244 @@
+package denoise
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/spectral-seriation/seriate/internal/sysmem"
+	"github.com/spectral-seriation/seriate/internal/team"
+	"github.com/spectral-seriation/seriate/kernels"
+	"github.com/spectral-seriation/seriate/pipeline/internal/table"
+)
+
+const (
+	// FewestRows is the fewest different rows that can be ordered.
+	FewestRows = 5
+	// MaxRank bounds the rank that is chosen automatically.
+	MaxRank = 64
+
+	sampleRows   = 16384
+	sampleValues = 1 << 23 // the most that a sample of whole rows holds
+	narrowCols   = sampleValues / sampleRows
+	exactSide    = 256 // the largest matrix that is decomposed in full
+	fewCols      = 8   // too few to tell noise by its even spectrum
+	unevenCols   = 128
+	startVectors = 32
+	extraVectors = 8 // beyond a given rank, so that its last components converge too
+)
+
+// Rule says how many components to keep.
+type Rule int
+
+// The rules.
+const (
+	AboveNoise Rule = iota
+	Given
+	All
+	Range
+)
+
+// Options steers Reduce.
+type Options struct {
+	Rule Rule
+	// Rank is the most that the rule Given keeps.
+	Rank int
+	table.Standardisation
+	Seed uint64
+	// Reserved is the part of the memory budget that the caller needs meanwhile.
+	Reserved int64
+}
+
+// Space is a table seen through its leading components, scaled to a total variance of about 1.
+type Space struct {
+	Table *table.Table
+	// Vectors has a component in each row, largest first. It is empty when the columns are kept as they are.
+	Vectors kernels.Matrix
+
+	// The remaining fields are the lead's alone.
+
+	// Rank is how many components the rule keeps. Vectors may offer more.
+	Rank int
+	// Sample holds the coordinates of some different rows along all of Vectors, sorted by the first, so that
+	// their order in the input does not matter. Complete says that no usable row differs from all of them.
+	Sample   table.Batch
+	Complete bool
+	// Variances and NoiseEdge are in standard units.
+	Variances []float64
+	NoiseEdge float64
+	Warnings  []string
+
+	columns int // that vary
+	fitted  int // rows that the components were found on
+	rests   map[int]Rest
+	cache   table.Batch
+}
+
+// Reduce finds the table's components and sets its frame to match. Every process calls it.
+func Reduce(ctx context.Context, t *table.Table, opt Options) (*Space, error) {
+	if err := t.Probe(ctx, opt.Standardisation); err != nil {
+		return nil, err
+	}
+	s := &Space{Table: t, rests: map[int]Rest{}}
+	reduce := s.fromStream
+	if t.Cols <= narrowCols && opt.Rule != Range || t.Rows*t.Cols <= 2*sampleValues && 12*int64(t.Rows*t.Cols) < t.Team.Memory {
+		reduce = s.fromSample
+	}
+	if err := reduce(ctx, opt); err != nil {
+		return nil, err
+	}
+	if t.Team.Leads() {
+		s.Sample = Canonical(s.Sample)
+	}
+	return s, nil
+}
+
+// fromSample has the lead work on a sample in memory.
+func (s *Space) fromSample(ctx context.Context, opt Options) error {
+	t := s.Table
+	want := sampleSize(t.Rows)
+	if opt.Rule == Range || t.Cols > narrowCols {
+		want = t.Rows
+	}
+	rows, complete, err := t.Sample(ctx, want, t.Cols, opt.Seed, (*table.Reader).Standard)
+	if err != nil {
+		return err
+	}
+	frame := t.Frame()
+	if t.Team.Leads() {
+		if frame, err = s.decompose(ctx, rows, frame, opt); err != nil {
+			return err
+		}
+	}
+	s.Complete = complete
+	return s.share(frame)
+}
+
+func (s *Space) decompose(ctx context.Context, rows table.Batch, frame table.Frame, opt Options) (table.Frame, error) {
+	workers, d := s.Table.Team.Alone(), rows.X.Cols
+	if err := enoughRows(rows); err != nil {
+		return frame, err
+	}
+	memory, err := table.New(table.Memory[float32]{Values: rows.X.Data, Cols: d}, workers, false)
+	if err != nil {
+		return frame, err
+	}
+	memory.SetFrame(table.Frame{Centre: make([]float64, d), Scale: slices.Repeat([]float64{1}, d)})
+	if opt.Columns {
+		factor, err := columnScales(ctx, memory, opt.Standardisation)
+		if err != nil {
+			return frame, err
+		}
+		shift := make([]float32, d)
+		frame = frame.Moved(shift, factor)
+		frame.Unit = 1
+		kernels.Center(rows.X, rows.X, shift, factor, rows.Energy)
+	}
+	var c components
+	if s.columns = varying(rows.X); opt.Rule != Range && min(rows.X.Rows, d) <= exactSide {
+		c, err = exactComponents(ctx, rows, s.columns, opt.vectors(unevenCols, exactSide), workers.Threads, opt.Rule == AboveNoise)
+	} else {
+		c, err = s.stream(ctx, memory, opt, MaxRank, 8)
+	}
+	if err != nil {
+		return frame, err
+	}
+	frame, factor := s.adopt(c, frame, opt)
+	s.Sample, err = project(ctx, rows, c.mean, factor, s.Vectors, workers.Threads)
+	return frame, err
+}
+
+// fromStream sums over all rows, on every process, and keeps each one's coordinates.
+func (s *Space) fromStream(ctx context.Context, opt Options) error {
+	t := s.Table
+	if opt.Columns {
+		factor, err := columnScales(ctx, t, opt.Standardisation)
+		if err != nil {
+			return err
+		}
+		frame := t.Frame().Moved(make([]float32, t.Cols), factor)
+		frame.Unit = 1
+		t.SetFrame(frame)
+	}
+	c, err := s.stream(ctx, t, opt, startVectors, 4)
+	if err != nil {
+		return err
+	}
+	frame := t.Frame()
+	if t.Team.Leads() {
+		frame, _ = s.adopt(c, frame, opt)
+	}
+	if err := s.share(frame); err != nil {
+		return err
+	}
+	if err := s.Keep(ctx, s.Width(), opt.Reserved); err != nil {
+		return err
+	}
+	want := min(sampleSize(t.Rows), max(4*sampleValues/s.Width(), FewestRows))
+	if s.Sample, s.Complete, err = t.Sample(ctx, want, s.Width(), opt.Seed, s.Fetch); err != nil || !t.Team.Leads() {
+		return err
+	}
+	return enoughRows(s.Sample)
+}
+
+// stream finds components in passes over a table, with as many vectors as the memory budget has room for.
+func (s *Space) stream(ctx context.Context, t *table.Table, opt Options, start, passes int) (c components, err error) {
+	room := roomForVectors(t, opt.Reserved)
+	need := map[Rule]int{AboveNoise: 4, Given: opt.Rank, All: 1, Range: RangeColumns}[opt.Rule]
+	if need = min(need, t.Cols); room < need {
+		return c, fmt.Errorf("rows of %d values need about %s to denoise, and the budget is %s: raise --memory, or lower --rank",
+			t.Cols, sysmem.Format(t.Team.Memory+int64(need-room+1)*bytesPerVectorEntry*int64(t.Cols)*4/3), sysmem.Format(t.Team.Memory))
+	}
+	if opt.Rule == Range {
+		var found bool
+		if c, s.columns, found, err = rangeFinder(ctx, t, opt.Seed); !found {
+			s.Warnings = append(s.Warnings, fmt.Sprintf("no singular value fell below 0.001 of the largest, so --rank range kept all %d", RangeColumns))
+		}
+		return c, err
+	}
+	it := iteration{table: t, passes: passes, weighed: opt.Rule == AboveNoise, seed: opt.Seed}
+	it.most = min(opt.vectors(MaxRank, 1), t.Cols, room)
+	if it.count = min(start, it.most); opt.Rule == Given {
+		it.most = min(opt.Rank+extraVectors, t.Cols, room)
+		it.count = it.most
+	}
+	// Processes with different budgets must still agree.
+	sizes, err := team.Broadcast(t.Team, []int{it.count, it.most})
+	if err != nil {
+		return c, err
+	}
+	it.count, it.most = sizes[0], sizes[1]
+	err = it.run(ctx)
+	if s.columns = it.columns; opt.Rule == AboveNoise && room < MaxRank {
+		if rank, _ := it.aboveNoise(it.columns); rank == room {
+			s.Warnings = append(s.Warnings, fmt.Sprintf("the memory budget has room for only %d components, and all of them hold signal: more --memory may give a closer fit", room))
+		}
+	}
+	return it.components, err
+}
+
+// roomForVectors returns how many vectors a pass over the table can hold within the budget, of which it leaves a quarter to the
+// collector.
+func roomForVectors(t *table.Table, reserved int64) int {
+	fixed := reserved + t.SweepBytes() + table.FrameBytes*int64(t.Cols)
+	return int((t.Team.Memory*3/4 - fixed) / (bytesPerVectorEntry * int64(t.Cols)))
+}
+
+// vectors returns how many components to compute, given how many the rules AboveNoise and All want.
+func (o Options) vectors(aboveNoise, all int) int {
+	return map[Rule]int{AboveNoise: aboveNoise, Given: o.Rank, All: all}[o.Rule]
+}
+
+// share gives every process the lead's frame and vectors.
+func (s *Space) share(frame table.Frame) error {
+	if err := s.shareVectors(); err != nil {
+		return err
+	}
+	return s.Table.ShareFrame(frame)
+}
+
+func (s *Space) shareVectors() error {
+	values, err := team.Broadcast(s.Table.Team, s.Vectors.Data[:s.Vectors.Rows*s.Vectors.Cols])
+	s.Vectors = table.Dense(values, s.Table.Cols)
+	return err
+}

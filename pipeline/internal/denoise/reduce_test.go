@@ -1,0 +1,151 @@
+package denoise_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/spectral-seriation/seriate/internal/team"
+	"github.com/spectral-seriation/seriate/pipeline/internal/denoise"
+	"github.com/spectral-seriation/seriate/pipeline/internal/table"
+)
+
+// shapes has a table for each way of finding components.
+var shapes = map[string]struct {
+	rows, cols int
+	memory     int64
+}{
+	"narrow": {500, 30, 1 << 30}, "few rows": {50, 600, 1 << 30}, "iterated": {280, 270, 1 << 30}, "streamed": {600, 900, 6 << 20},
+}
+
+func check(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func gaussian(random *rand.Rand, rows, cols int, sd float64) *mat.Dense {
+	m := mat.NewDense(rows, cols, nil)
+	m.Apply(func(int, int, float64) float64 { return sd * random.NormFloat64() }, m)
+	return m
+}
+
+// planted returns rows that vary in so many directions, each weaker than the last, plus noise and an offset.
+func planted(rows, cols, rank int, noise float64) *mat.Dense {
+	random := rand.New(rand.NewPCG(1, 2))
+	x, scores := mat.NewDense(rows, cols, nil), gaussian(random, rows, rank, 1)
+	scores.Apply(func(_, k int, v float64) float64 { return v * math.Pow(0.6, float64(k)) }, scores)
+	x.Mul(scores, gaussian(random, rank, cols, 1))
+	x.Apply(func(_, j int, v float64) float64 { return v + float64(j) + noise*random.NormFloat64() }, x)
+	return x
+}
+
+func reduce(t *testing.T, x *mat.Dense, memory int64, opt denoise.Options) *denoise.Space {
+	t.Helper()
+	raw := x.RawMatrix()
+	tab, err := table.New(table.Memory[float64]{Values: raw.Data, Cols: raw.Cols}, team.Team{Threads: 2, Memory: memory}, false)
+	check(t, err)
+	s, err := denoise.Reduce(t.Context(), tab, opt)
+	check(t, err)
+	return s
+}
+
+// coordinates returns every row's, in the input's units.
+func coordinates(t *testing.T, s *denoise.Space) *mat.Dense {
+	t.Helper()
+	all, err := s.Everything(t.Context(), s.Rank)
+	check(t, err)
+	y := mat.NewDense(all.X.Rows, s.Rank, nil)
+	y.Apply(func(i, k int, _ float64) float64 { return s.Table.Frame().Unit * float64(all.X.Row(i)[k]) }, y)
+	return y
+}
+
+// principalScores returns U·Σ of the centred rows' singular value decomposition.
+func principalScores(t *testing.T, x *mat.Dense) *mat.Dense {
+	t.Helper()
+	centred := mat.DenseCopyOf(x)
+	for j := range x.RawMatrix().Cols {
+		column := mat.Col(nil, j, x)
+		floats.AddConst(-stat.Mean(column, nil), column)
+		centred.SetCol(j, column)
+	}
+	var svd mat.SVD
+	if !svd.Factorize(centred, mat.SVDThinU) {
+		t.Fatal("gonum's SVD failed")
+	}
+	var u mat.Dense
+	svd.UTo(&u)
+	values := svd.Values(nil)
+	u.Apply(func(_, k int, v float64) float64 { return v * values[k] }, &u)
+	return &u
+}
+
+func TestAlgorithmA1AgreesWithTheSVD(t *testing.T) {
+	const rank = 4
+	for name, shape := range shapes {
+		if name == "streamed" {
+			shape.rows, shape.cols, shape.memory = 80, 3000, 2800<<10
+		}
+		if name == "iterated" && testing.Short() {
+			continue
+		}
+		x := planted(shape.rows, shape.cols, 6, 0.05)
+		got, want := coordinates(t, reduce(t, x, shape.memory, denoise.Options{Rule: denoise.Given, Rank: rank})), principalScores(t, x)
+		for k := range rank {
+			ours, theirs := mat.Col(nil, k, got), mat.Col(nil, k, want)
+			floats.Scale(math.Copysign(1, floats.Dot(ours, theirs)), ours)
+			if off := floats.Distance(ours, theirs, 2) / floats.Norm(theirs, 2); off > 1e-3 {
+				t.Errorf("%s: component %d is off by %.2g", name, k, off)
+			}
+		}
+	}
+}
+
+func TestAlgorithmA2FindsTheRangeOfTheSVD(t *testing.T) {
+	const rank = 5
+	for name, shape := range map[string][2]int{"narrow": {300, 30}, "wide": {40, 450}} {
+		if name == "wide" && testing.Short() {
+			continue
+		}
+		x := planted(shape[0], shape[1], rank, 1e-4)
+		s := reduce(t, x, 1<<30, denoise.Options{Rule: denoise.Range})
+		// The paper keeps the first vector below its threshold too, unless that is mere rounding.
+		if s.Rank < rank || s.Rank > rank+1 || len(s.Warnings) > 0 {
+			t.Fatalf("%s: rank %d, warnings %q", name, s.Rank, s.Warnings)
+		}
+		var ours, theirs mat.Dense
+		got, want := coordinates(t, s), principalScores(t, x).Slice(0, shape[0], 0, rank)
+		ours.Mul(got, got.T())
+		theirs.Mul(want, want.T())
+		if ours.Sub(&ours, &theirs); mat.Norm(&ours, 2) > 1e-4*mat.Norm(&theirs, 2) {
+			t.Errorf("%s: the rows' inner products are off by %.2g", name, mat.Norm(&ours, 2)/mat.Norm(&theirs, 2))
+		}
+	}
+}
+
+func TestTheRankIsWhatStandsAboveTheNoiseAndJunkAmongWideRowsAddsNothing(t *testing.T) {
+	const rank = 4
+	for name, shape := range shapes {
+		for kind, junk := range map[string]struct {
+			rows int
+			sd   float64
+		}{"none": {0, 0}, "loud": {shape.rows / 25, 1.5}, "wild": {1, 1e9}} {
+			if name == "narrow" && junk.rows > 0 {
+				continue
+			}
+			x := planted(shape.rows, shape.cols, rank, 0.2)
+			if junk.rows > 0 {
+				last := x.Slice(shape.rows-junk.rows, shape.rows, 0, shape.cols).(*mat.Dense)
+				last.Add(last, gaussian(rand.New(rand.NewPCG(3, 4)), junk.rows, shape.cols, junk.sd))
+			}
+			if s := reduce(t, x, shape.memory, denoise.Options{}); s.Rank != rank {
+				t.Errorf("%s, junk %s: rank %d, want %d", name, kind, s.Rank, rank)
+			}
+		}
+	}
+}

@@ -1,0 +1,207 @@
+package denoise
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/spectral-seriation/seriate/internal/parallel"
+	"github.com/spectral-seriation/seriate/internal/robust"
+	"github.com/spectral-seriation/seriate/internal/team"
+	"github.com/spectral-seriation/seriate/kernels"
+	"github.com/spectral-seriation/seriate/pipeline/internal/table"
+)
+
+const (
+	// bytesPerVectorEntry covers a vector, its float64 product and its next value.
+	bytesPerVectorEntry = 4 + 8 + 4
+	// settled is the growth of the variances above the noise, in one pass, at which the passes stop.
+	settled = 0.03
+	// The first pass only has to point the vectors roughly the right way, for which this much of a table will do.
+	warmUpValues, warmUpChunks = 1 << 24, 8
+	// reachRows is how many rows tell what size is ordinary, before the first pass has.
+	reachRows = 32
+)
+
+// iteration finds principal components by subspace iteration: each pass multiplies a block of vectors by the
+// covariance, as Xᵀ·(X·W), while a chunk of X is in cache.
+type iteration struct {
+	table *table.Table
+	// count is the number of vectors to start with. It grows to most if nearly all of them find signal.
+	count, most int
+	passes      int // at most
+	weighed     bool
+	seed        uint64
+
+	components
+	columns int
+	rest    Rest
+	reach   float32 // the energy that wilder rows are pulled in to
+	common  float32 // what the vectors leave of the mean, and so of every row
+	sums    []float64
+	spare   []float32
+}
+
+func (it *iteration) run(ctx context.Context) error {
+	it.addRandomVectors(it.count)
+	if err := it.firstReach(ctx); err != nil {
+		return err
+	}
+	for pass, captured := 0, 0.0; ; pass++ {
+		stride := 1
+		if pass == 0 {
+			stride = max(it.table.Rows/max(warmUpValues/it.table.Cols, warmUpChunks*it.table.Chunk), 1)
+		}
+		it.transpose()
+		p, err := crossProducts(ctx, it.table, stride, it.vectors.Rows, it.weigh, &it.sums)
+		if err != nil {
+			return err
+		}
+		if err := it.advance(ctx, p); err != nil {
+			return err
+		}
+		rank, edge := it.aboveNoise(it.columns)
+		before := captured
+		captured = 0
+		for _, v := range it.variances[:max(rank, 1)] {
+			captured += math.Log(1 + v/(edge+negligible*it.variances[0]+math.SmallestNonzeroFloat32))
+		}
+		switch {
+		case pass > 0 && rank > it.vectors.Rows-4 && it.vectors.Rows == it.count && it.count < it.most:
+			it.addRandomVectors(it.most - it.count)
+			it.passes++
+		case pass+1 >= it.passes || (pass > 0 && math.Abs(captured-before) < settled*captured):
+			return nil
+		}
+	}
+}
+
+// firstReach measures a few rows, since one wild row would leave nothing but itself in the first pass's products.
+func (it *iteration) firstReach(ctx context.Context) error {
+	t, one := it.table, it.vectors.Slice(0, 1, 0, it.table.Cols)
+	few, err := t.Collect(ctx, robust.Evenly(t.Rows, reachRows), 1, func(r *table.Reader, x kernels.Matrix, energy []float32, first int) error {
+		return r.Project(x, energy, one, first)
+	})
+	if err != nil {
+		return err
+	}
+	it.reach = float32(robust.Reach(few.Energy))
+	return t.Team.Share(&it.reach)
+}
+
+func (it *iteration) addRandomVectors(count int) {
+	d, old := it.table.Cols, it.vectors
+	it.vectors, it.spare, it.sums = kernels.NewMatrix(old.Rows+count, d), nil, nil
+	random, size := rand.New(rand.NewPCG(it.seed, uint64(old.Rows))), float32(math.Sqrt(12/float64(d)))
+	for i := copy(it.vectors.Data, old.Data); i < len(it.vectors.Data); i++ {
+		it.vectors.Data[i] = (random.Float32() - 0.5) * size
+	}
+	it.rest = Rest{}
+}
+
+// transpose lays the vectors out in the spare room as a product wants them, once for the whole pass.
+func (it *iteration) transpose() {
+	k, d := it.vectors.Rows, it.table.Cols
+	if len(it.spare) < k*d {
+		it.spare = make([]float32, k*d)
+	}
+	for lo := 0; lo < d; lo += table.StripCols {
+		for i := range k {
+			for j, v := range it.vectors.Row(i)[lo:min(lo+table.StripCols, d)] {
+				it.spare[(lo+j)*k+i] = v
+			}
+		}
+	}
+}
+
+// weigh gives the rows' coordinates along the vectors, and less weight to a row that is noisy or far out.
+func (it *iteration) weigh(y, rows kernels.Matrix, energy, weights []float32, _ int) {
+	kernels.Mul(y, rows, table.Dense(it.spare[:rows.Cols*y.Cols], y.Cols))
+	for i, e := range energy {
+		weights[i] = e - it.common + it.ownShare(y.Row(i), e-it.common)
+	}
+	it.rest.Loudness(weights, y, weights)
+	for i, loudness := range weights {
+		if weights[i] = it.reach / max(energy[i], it.reach); loudness > 2 {
+			weights[i] = min(weights[i], 1/loudness)
+		}
+	}
+}
+
+// advance replaces the vectors W by the eigenvectors of C·Wᵀ·(W·C·Wᵀ)⁻¹·W·C, Nyström's approximation to the
+// covariance C, which gains half a pass over Rayleigh–Ritz. The lead decides, so that all processes agree.
+func (it *iteration) advance(ctx context.Context, p products) (err error) {
+	workers, d := it.table.Team, it.table.Cols
+	it.mean, it.total, it.rows, it.columns = p.mean, p.total, p.rows, p.columns
+	if it.total > 0 {
+		it.reach = float32(100 * it.total)
+	}
+	if workers.Leads() {
+		if err = it.nystrom(ctx, p.cross); err != nil {
+			return err
+		}
+	}
+	if it.variances, err = team.Broadcast(workers, it.variances); err != nil {
+		return err
+	}
+	values, err := team.Broadcast(workers, it.vectors.Data)
+	if err != nil {
+		return err
+	}
+	it.vectors = table.Dense(values, d)
+	if it.weighed && it.columns > it.vectors.Rows && 4*it.vectors.Rows <= it.rows {
+		// Rows are read about the first frame's centre, so what is left of them includes what is left of the mean.
+		offset := make([]float64, it.vectors.Rows)
+		kernels.MultiDot(offset, it.vectors, it.mean)
+		energy, typical := it.total+floats.Dot(offset, offset), make([]float32, len(offset))
+		it.common = float32(kernels.Dot(it.mean, it.mean) - floats.Dot(offset, offset))
+		for k, v := range it.variances {
+			typical[k] = float32(math.Sqrt(v + offset[k]*offset[k]))
+		}
+		left := energy - kernels.Dot(typical, typical) + float64(it.ownShare(typical, float32(energy)))
+		it.rest = Rest{max(left, 0), 1e-2 * it.total, it.columns - it.vectors.Rows}
+	}
+	return nil
+}
+
+func (it *iteration) nystrom(ctx context.Context, cross []float64) error {
+	k, d, threads := it.vectors.Rows, it.table.Cols, it.table.Team.Threads
+	z := table.Dense(it.spare[:k*d], d)
+	for i, v := range cross {
+		z.Data[i] = float32(v)
+	}
+	ritz, gram := make([]float64, k*k), make([]float64, k*k)
+	if err := parallel.For(ctx, threads, k, func(_, i int) error {
+		kernels.MultiDot(ritz[i*k+i:(i+1)*k], it.vectors.Slice(i, k, 0, d), z.Row(i))
+		kernels.MultiDot(gram[i*k+i:(i+1)*k], z.Slice(i, k, 0, d), z.Row(i))
+		return nil
+	}); err != nil {
+		return err
+	}
+	values, axes, err := eigen(ritz, k)
+	if err != nil {
+		return err
+	}
+	kept := significant(values)
+	for i := range axes[:kept*k] {
+		axes[i] /= math.Sqrt(values[i/k] + math.SmallestNonzeroFloat32)
+	}
+	root := mat.NewDense(kept, k, axes[:kept*k])
+	var small, mix mat.Dense
+	small.Product(root, mat.NewSymDense(k, gram), root.T())
+	if it.variances, axes, err = eigen(small.RawMatrix().Data, kept); err != nil {
+		return err
+	}
+	mix.Mul(mat.NewDense(kept, kept, axes), root)
+	weights := narrowed(mix.RawMatrix().Data, kept, k)
+	it.vectors = table.Dense(it.vectors.Data[:kept*d], d)
+	err = parallel.Ranges(ctx, threads, d, 4096, func(_, lo, hi int) error {
+		kernels.Mul(it.vectors.Slice(0, kept, lo, hi), weights, z.Slice(0, k, lo, hi))
+		return nil
+	})
+	orthonormalise(it.vectors)
+	return err
+}

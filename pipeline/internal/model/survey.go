@@ -1,0 +1,97 @@
+package model
+
+import (
+	"context"
+	"slices"
+
+	"github.com/spectral-seriation/seriate/internal/team"
+	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
+	"github.com/spectral-seriation/seriate/pipeline/internal/table"
+)
+
+const (
+	// strayCut is how far beyond the outliers' limit, in squared distance, a row is no accident of the noise.
+	strayCut = 2
+	// mostPicks bounds the rows of each kind that a survey returns.
+	mostPicks = 1024
+)
+
+// Survey is what a pass over all rows says of a curve that was fitted to a sample.
+type Survey struct {
+	// Sums is the rows' pull on the curve.
+	Sums *curve.Sums
+	// Strays lists some rows of ordinary noise that lie far off the curve: junk, or a stretch that it has missed.
+	// Thin lists some that lie on its thinly sampled stretches. Only the lead gets them.
+	Strays, Thin []int
+}
+
+// Survey reads all rows. Every process calls it.
+func (k *Track) Survey(ctx context.Context, t *table.Table, fetch table.Fetch) (s Survey, err error) {
+	sums, strays, thin := make([]*curve.Sums, t.Workers()), make(picks, t.Workers()), make(picks, t.Workers())
+	far, sparse := float32(strayCut*k.Curve.Cut), k.Curve.ThinBelow()
+	anyThin := slices.Min(k.Curve.Density) < sparse
+	err = k.stream(ctx, t, "refine", fetch, sums, func(worker, first int, _ []float32, placements []curve.Placement) {
+		for i := range placements {
+			switch p := &placements[i]; {
+			case p.Residual > far && !p.Loud:
+				strays.add(worker, first+i)
+			case anyThin && !p.Off && k.Curve.Density[k.Node(*p)] < sparse:
+				thin.add(worker, first+i)
+			}
+		}
+	})
+	if err != nil {
+		return s, err
+	}
+	s.Sums = curve.NewLocator(&k.Curve).NewSums()
+	for _, part := range sums {
+		s.Sums.Add(part)
+	}
+	if err = t.Team.Sum(s.Sums.Values); err != nil {
+		return s, err
+	}
+	if s.Strays, err = strays.gather(t.Team); err != nil {
+		return s, err
+	}
+	s.Thin, err = thin.gather(t.Team)
+	return s, err
+}
+
+// picks holds a bounded choice of rows for each worker.
+type picks [][]int
+
+func (p picks) add(worker, row int) {
+	if p[worker] = append(p[worker], row); len(p[worker]) > 4*mostPicks {
+		p[worker] = thinned(p[worker])
+	}
+}
+
+func (p picks) gather(t team.Team) ([]int, error) {
+	rows, err := team.Gather(t, thinned(slices.Concat(p...)))
+	return thinned(rows), err
+}
+
+// thinned keeps the rows that come first in a fixed shuffle, which are the same however the rows were split up.
+func thinned(rows []int) []int {
+	shuffled := func(row int) int { return int(uint32(row) * 0x9e3779b1) }
+	slices.SortFunc(rows, func(a, b int) int { return shuffled(a) - shuffled(b) })
+	return rows[:min(len(rows), mostPicks)]
+}
+
+// Node returns the node closest to a placed row, or −1 if it is off the curve.
+func (k *Track) Node(p curve.Placement) int {
+	if p.Off {
+		return -1
+	}
+	return min(int(p.Position*float64(k.Curve.Nodes.Rows)), k.Curve.Nodes.Rows-1)
+}
+
+// Nodes returns Node for each of this process's rows.
+func (k *Track) Nodes(ctx context.Context, t *table.Table, fetch table.Fetch) ([]int, error) {
+	nodes := make([]int, t.Own())
+	return nodes, k.stream(ctx, t, "place", fetch, nil, func(_, first int, _ []float32, placements []curve.Placement) {
+		for i, p := range placements {
+			nodes[first-t.First+i] = k.Node(p)
+		}
+	})
+}

@@ -1,0 +1,109 @@
+package verdict
+
+import (
+	"math"
+
+	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
+)
+
+const (
+	// breakLength is the share of the curve from which an empty stretch is a break in it.
+	breakLength = 0.03
+	// A valley is a drop in density to this share of the peaks on both sides.
+	valleyDepth = 0.3
+	// lumpWidth is the most that a cluster spreads along the curve, in noise widths.
+	lumpWidth = 1.5
+)
+
+// checkGroups looks for rows that fall apart along the curve: across empty stretches, or into lumps that only their
+// noise connects.
+func (f *Finding) checkGroups(fit *curve.Fit) {
+	breaks := 0
+	for _, gap := range fit.Gaps() {
+		if !gap.Closing && gap.Length > breakLength {
+			breaks++
+		}
+	}
+	if f.Groups = breaks + 1; fit.Closed {
+		f.Groups = max(breaks, 1)
+	}
+	lumps, inLumps := lumps(fit)
+	if lumps > 1 && inLumps > 0.6 {
+		f.Groups = max(f.Groups, lumps)
+		f.Object(Doubtful, "The rows gather in %d separate groups, each no longer than its noise: they look like clusters, "+
+			"and the order within each means little.", f.Groups)
+		return
+	}
+	f.objectToBreaks(breaks)
+}
+
+func (f *Finding) objectToBreaks(breaks int) {
+	switch {
+	case f.Groups > 1:
+		f.Object(Doubtful, "The rows fall into %d separate groups with nothing between them. Every row is placed, but how "+
+			"the groups join is a guess.", f.Groups)
+	case breaks > 0:
+		f.Object(Doubtful, "The loop has a stretch with no rows in it, so it may be an open curve.")
+	}
+}
+
+// lumps cuts the curve at deep valleys of density. It returns the number of pieces, and the share of the rows in
+// pieces that are no longer than noise alone would make them.
+func lumps(fit *curve.Fit) (count int, share float64) {
+	length := fit.Length()
+	margin := 0.0
+	if !fit.Closed { // noise carries rows beyond the ends
+		margin = 3 * fit.Sigma / length
+		length *= 1 + 2*margin
+	}
+	bins := int(min(length/fit.Sigma, 4096))
+	if bins < 4 {
+		return 1, 0
+	}
+	counts, total := make([]float64, bins), 0.0
+	for _, position := range fit.Reached() {
+		if !math.IsNaN(position) {
+			counts[min(max(int((position+margin)/(1+2*margin)*float64(bins)), 0), bins-1)]++
+			total++
+		}
+	}
+	if fit.Closed { // start in the deepest valley
+		lowest := 0
+		for b, c := range counts {
+			if c < counts[lowest] {
+				lowest = b
+			}
+		}
+		counts = append(counts[lowest:], counts[:lowest]...)
+	}
+	width := lumpWidth * fit.Sigma * float64(bins) / length
+	start := 0
+	for _, end := range append(valleys(counts), bins) {
+		var rows, mean, square float64
+		for b := start; b < end; b++ {
+			rows, mean, square = rows+counts[b], mean+counts[b]*float64(b), square+counts[b]*float64(b*b)
+		}
+		if mean /= rows; square/rows-mean*mean < width*width+1.0/12 {
+			share += rows / total
+		}
+		count, start = count+1, end
+	}
+	return count, share
+}
+
+// valleys returns the bins at which the counts drop far, and beyond chance, below the peaks on both sides.
+func valleys(counts []float64) (found []int) {
+	deep := func(low, high float64) bool { return low < valleyDepth*high && math.Sqrt(high)-math.Sqrt(low) > 2.5 }
+	peak, low := 0.0, 0
+	for b, c := range counts {
+		switch {
+		case deep(counts[low], peak) && deep(counts[low], c):
+			found, peak, low = append(found, low), c, b
+		case c > peak:
+			peak, low = c, b
+		case c < counts[low]:
+			low = b
+		}
+	}
+	return found
+}
