@@ -95,6 +95,9 @@ type Options struct {
 
 	// Start is the row that gets t = 0 on a loop, or whose end comes first on an open curve.
 	Start *int
+	// End, with Start, asks for the likeliest route between the two rows, through crowded regions. T then runs from 0
+	// to 2π along it, and rows far from it are outliers.
+	End *int
 	// SkipInvalid gives rows that hold NaN or Inf a t of NaN, where they would be an error.
 	SkipInvalid bool
 	// Seed drives every random choice.

@@ -10,6 +10,34 @@ const (
 	None     Verdict = "none"     // the rows lie on no curve, and the order means little
 )
 
+// Shape says how the rows lie.
+type Shape string
+
+// The shapes. Only ShapeCurve can have the verdict Curve.
+const (
+	ShapeCurve    Shape = "curve"    // one loop or open curve; T runs along it
+	ShapeMotions  Shape = "motions"  // two or more motions at once; T is the strongest
+	ShapeStates   Shape = "states"   // separate groups; T passes through them in turn, or is a motion that they share
+	ShapeBranches Shape = "branches" // a tree; T runs along its longest route
+	ShapeCloud    Shape = "cloud"    // none of these; T is the long direction
+)
+
+// PartKind says what a part of the rows is.
+type PartKind string
+
+// The kinds of part.
+const (
+	PartState  PartKind = "state"  // a separate group, or the curve that an island of junk lies beside
+	PartJunk   PartKind = "junk"   // an island that takes no part in the motion; its rows are outliers
+	PartBranch PartKind = "branch" // a stretch of a tree between its forks and tips
+)
+
+// Part describes the rows that share a number in Result.Part.
+type Part struct {
+	Kind PartKind `json:"kind"`
+	Rows int      `json:"rows"`
+}
+
 // Result holds one entry per input row, in input order, and how it was reached.
 type Result struct {
 	// T is the position along the curve, in [0, 2π]. It is NaN for a skipped row.
@@ -20,6 +48,12 @@ type Result struct {
 	SD []float64
 	// Outlier is true for a row that is off the curve, or skipped.
 	Outlier []bool
+	// Motions is nil unless there are several. Motions[m] then holds each row's position along motion m, like T, the
+	// strongest first. Motions[0] is T.
+	Motions [][]float64
+	// Part is nil unless there are several. It then holds each row's state, island or branch, numbered by size from
+	// 0, or −1 for a skipped row.
+	Part []int64
 
 	Summary
 	// Model places new rows on the same curve. It is nil for a pairwise matrix, which has no coordinates.
@@ -37,6 +71,16 @@ type Summary struct {
 	Outliers int      `json:"outliers"`
 	Topology Topology `json:"topology"`
 	Verdict  Verdict  `json:"verdict"`
+	// Shape is empty in what was stored before shapes were told apart.
+	Shape Shape `json:"shape"`
+	// MotionTopologies says of each of Result.Motions whether it closes, and Parts describes each of Result.Part.
+	MotionTopologies []Topology `json:"motion_topologies,omitempty"`
+	Parts            []Part     `json:"parts,omitempty"`
+	// Repeatability is how well two halves of the rows, each fitted alone, agree on the order: 1 if exactly, and 0 if
+	// no better than chance.
+	Repeatability float64 `json:"repeatability"`
+	// FoundBy names what found the order: spectrum, chain, robinson, component or route.
+	FoundBy string `json:"found_by"`
 	// Reasons explains the verdict in plain words, and Warnings holds anything else worth knowing.
 	Reasons  []string `json:"reasons"`
 	Warnings []string `json:"warnings"`
@@ -58,6 +102,7 @@ type Summary struct {
 	SelfLoops bool    `json:"self_loops"`
 	Delta     float64 `json:"delta,omitempty"`
 	Start     *int    `json:"start,omitempty"`
+	End       *int    `json:"end,omitempty"`
 
 	// GraphRows and Edges give the size of the graph, and Groups the number of separate groups of rows.
 	GraphRows int   `json:"graph_rows"`
