@@ -10,14 +10,17 @@ import (
 type exportCommand struct {
 	Dir string `arg:"" name:"run" help:"The folder that order or place wrote."`
 
-	Out        outputFlags `embed:""`
-	Bins       int         `default:"10" placeholder:"K" help:"Number of bins (10)."`
-	Equal      string      `enum:"arc,count" default:"arc" placeholder:"arc|count" help:"Give the bins equal arc length (the default) or equal count."`
-	Overlap    float64     `placeholder:"F" help:"Widen each bin by F of its size, half on each side; 1 puts each row in two bins."`
-	NoOutliers bool        `help:"Leave out the rows that are off the curve."`
-	Particles  string      `placeholder:"FILE" help:"STAR or .cs file to cut into a subset for each bin."`
-	Indices    string      `placeholder:"FILE" help:"For a run on a subset: the number in the whole set of each of its rows, as in cryoDRGN's --ind."`
-	Average    string      `placeholder:"STACK" help:"Images or volumes to average in each bin."`
+	Out        outputFlags   `embed:""`
+	Bins       int           `default:"10" placeholder:"K" help:"Number of bins (10)."`
+	Equal      string        `enum:"arc,count" default:"arc" placeholder:"arc|count" help:"Give the bins equal arc length (the default) or equal count."`
+	Overlap    float64       `placeholder:"F" help:"Widen each bin by F of its size, half on each side; 1 puts each row in two bins."`
+	NoOutliers bool          `help:"Leave out the rows that are off the curve."`
+	Motion     int           `placeholder:"M" help:"Cut along this column of motions.npy, counted from 0 (0, which is t)."`
+	Part       *int          `placeholder:"P" help:"Take only this state or branch of part.npy, and spread the bins over it."`
+	Range      *export.Range `placeholder:"FROM:TO" help:"Take only this stretch of t, within 0 to 6.28; on a loop it may pass through 0."`
+	Particles  string        `placeholder:"FILE" help:"STAR or .cs file to cut into a subset for each bin."`
+	Indices    string        `placeholder:"FILE" help:"For a run on a subset: the number in the whole set of each of its rows, as in cryoDRGN's --ind."`
+	Average    string        `placeholder:"STACK" help:"Images or volumes to average in each bin."`
 
 	Stack stackFlags `embed:"" group:"Reading the stack:"`
 }
@@ -30,13 +33,14 @@ Examples:
   seriate export run -o bins --bins 10
   seriate export run -o bins --bins 8 --equal count --overlap 0.5 --particles particles.star
   seriate export run -o bins --indices ind.pkl --particles J42_particles.cs --no-outliers
+  seriate export run -o bins --motion 1 --part 0 --range 1.5:4
   seriate export run -o bins --bins 24 --average stack.mrcs`
 }
 
 func (c *exportCommand) Run(s *session) error {
 	opt := export.Options{
 		Bins: c.Bins, EqualCount: c.Equal == "count", Overlap: c.Overlap, NoOutliers: c.NoOutliers,
-		Threads: c.Out.Threads, Progress: s.progress.set,
+		Motion: c.Motion, Part: c.Part, Range: c.Range, Threads: c.Out.Threads, Progress: s.progress.set,
 	}
 	if err := opt.Validate(); err != nil {
 		return usageError{err}

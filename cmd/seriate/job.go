@@ -94,34 +94,6 @@ func (j *job) compute(run func() (*pipeline.Result, error)) error {
 	return nil
 }
 
-func (j *job) describe(r pipeline.Summary) {
-	if r.Verdict == pipeline.Curve {
-		j.warn(j.caveats...)
-	} else {
-		j.warn(verdictWarning(r))
-	}
-	rows := fmt.Sprintf("%d of %s, %s", r.Rows, count(r.Columns, "column"), count(r.Outliers, "outlier"))
-	if r.Skipped > 0 {
-		rows += fmt.Sprintf(", %d skipped", r.Skipped)
-	}
-	j.say("verdict   %s", r.Verdict)
-	j.say("topology  %s", r.Topology)
-	j.say("rows      %s", rows)
-	if j.input.Model == "" {
-		j.say("method    %s, rank %d, sigma %.3g", r.Method, r.Rank, r.Sigma)
-	}
-	j.say("time      %.2f s", time.Since(j.started).Seconds())
-	j.say("report    %s", filepath.Join(j.folder.Path, rundir.ReportFile))
-}
-
-func verdictWarning(r pipeline.Summary) string {
-	meaning := "check the order before relying on it"
-	if r.Verdict == pipeline.None {
-		meaning = "the rows lie on no curve and their order means little"
-	}
-	return strings.Join(append([]string{fmt.Sprintf("the verdict is %q, so %s", r.Verdict, meaning)}, r.Reasons...), "\n  ")
-}
-
 // naming puts a file's name before an error that lacks it.
 func naming(path string, err error) error {
 	if strings.Contains(err.Error(), path+":") {

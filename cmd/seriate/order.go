@@ -23,6 +23,7 @@ type methodFlags struct {
 	Method      string     `enum:"auto,spectral,hybrid" default:"auto" placeholder:"NAME" help:"auto, spectral (the paper's Algorithm 1 or 2) or hybrid (its Algorithm 3)."`
 	Topology    string     `enum:"auto,loop,open" default:"auto" placeholder:"NAME" help:"auto, loop or open."`
 	Start       *int       `placeholder:"ROW" help:"Row, counted from 0, that gets t = 0 on a loop, or whose end comes first on an open curve."`
+	End         *int       `placeholder:"ROW" help:"With --start: order along the likeliest route from that row to this one."`
 	Scale       string     `enum:"none,columns,rows" default:"none" placeholder:"WHAT" help:"Standardise none, columns or rows first."`
 	Rank        rankValue  `placeholder:"R" help:"Principal components to keep: auto, none (every column), range or a number."`
 	Sigma       sigmaValue `placeholder:"S" help:"Bandwidth: auto, scan, theory, or a number in the input's units."`
@@ -36,7 +37,7 @@ type methodFlags struct {
 }
 
 func (orderCommand) Help() string {
-	return `With no flags it chooses everything itself, and gives a verdict on whether the rows lie on a curve. It writes t.npy, order.npy, t_sd.npy, outlier.npy, summary.json, model.npz, report.html and, if the rows have names, order.csv.
+	return `With no flags it chooses everything itself, and gives a verdict on whether the rows lie on a curve. It writes t.npy, order.npy, t_sd.npy, outlier.npy, summary.json, model.npz, report.html and, if the rows have names, order.csv. Several motions go in motions.npy, and states or branches in part.npy.
 
 Examples:
 
@@ -44,6 +45,7 @@ Examples:
   seriate order z.49.pkl -o out --strict
   seriate order volumes/ -o out --mask mask.mrc --memory 4G
   seriate order table.csv -o out --scale columns --start 0
+  seriate order z.49.pkl -o out --start 17 --end 4021
   seriate order distances.npy -o out --matrix distance
   seriate order x.npy -o out --method spectral --topology loop --rank range`
 }
@@ -94,7 +96,10 @@ func (f methodFlags) options() (pipeline.Options, error) {
 	opt := pipeline.Options{
 		Method: pipeline.Method(f.Method), Topology: pipeline.Topology(f.Topology), Scale: pipeline.Scale(f.Scale),
 		Rank: int(f.Rank), Sigma: f.Sigma.number, Bandwidth: f.Sigma.rule, Laplacian: pipeline.Laplacian(f.Laplacian),
-		NoSelfLoops: f.NoSelfLoops, AllRows: f.AllRows, Start: f.Start, Seed: f.Seed,
+		NoSelfLoops: f.NoSelfLoops, AllRows: f.AllRows, Start: f.Start, End: f.End, Seed: f.Seed,
+	}
+	if f.End != nil && f.Start == nil {
+		return opt, errors.New("--end needs --start, the row at which the route begins")
 	}
 	switch {
 	case f.Neighbors == nil:

@@ -1,19 +1,6 @@
 package export
 
-import (
-	"math"
-	"sort"
-
-	"github.com/spectral-seriation/seriate/pipeline"
-)
-
-// line is the rows that are to be exported, by increasing t.
-type line struct {
-	rows  []int64
-	t     []float64 // by row number
-	loop  bool
-	ruler ruler
-}
+import "sort"
 
 // bin is a stretch of a line. On a loop, lo and hi may pass either end and wrap, and from is then above to.
 type bin struct {
@@ -22,16 +9,6 @@ type bin struct {
 }
 
 func (b bin) count() int { return b.hi - b.lo }
-
-func newLine(run *pipeline.Result, ruler ruler, noOutliers bool) line {
-	l := line{rows: make([]int64, 0, len(run.Order)), t: run.T, loop: run.Topology == pipeline.Loop, ruler: ruler}
-	for _, row := range run.Order {
-		if left := math.IsNaN(run.T[row]) || noOutliers && run.Outlier[row]; !left {
-			l.rows = append(l.rows, row)
-		}
-	}
-	return l
-}
 
 // cut divides the line into bins of equal arc length or count, each widened by a share of its size.
 func (l line) cut(count int, equalCount bool, overlap float64) []bin {
@@ -64,13 +41,25 @@ func (l line) cut(count int, equalCount bool, overlap float64) []bin {
 	return bins
 }
 
-// byArc returns the number of rows before a share of the curve's length, and the t there.
+// byArc returns the number of rows before a share of the line's length, and the t there.
 func (l line) byArc(share float64) (int, float64) {
-	if share >= 1 {
-		return len(l.rows), turn
+	switch {
+	case share <= 0:
+		return 0, l.span.From
+	case share >= 1:
+		return len(l.rows), l.span.To
 	}
-	t := l.ruler.at(share)
-	return sort.Search(len(l.rows), func(i int) bool { return l.t[l.rows[i]] >= t }), t
+	t := l.ruler.at(l.along(share))
+	return sort.Search(len(l.rows), func(i int) bool { return l.unwrapped(l.t[l.rows[i]]) >= l.unwrapped(t) }), t
+}
+
+// along turns a share of the line's length into one of the whole curve's.
+func (l line) along(share float64) float64 {
+	start, length := l.arc()
+	if start += share * length; start > 1 {
+		return start - 1
+	}
+	return start
 }
 
 // byCount returns a share of the number of rows, and the t of the row there.

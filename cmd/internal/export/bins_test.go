@@ -2,6 +2,7 @@ package export
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 	"testing"
@@ -17,7 +18,8 @@ func lineOf(t []float64, topology pipeline.Topology) line {
 		run.Order = append(run.Order, int64(row))
 	}
 	slices.SortStableFunc(run.Order, func(a, b int64) int { return cmp.Compare(t[a], t[b]) })
-	return newLine(run, nil, false)
+	l, _ := newLine(context.Background(), run, nil, Options{})
+	return l
 }
 
 func TestBinsCoverEveryRowEvenly(t *testing.T) {

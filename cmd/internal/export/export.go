@@ -32,6 +32,10 @@ type Options struct {
 	// Overlap widens each bin by this share of its size, half on each side.
 	Overlap    float64
 	NoOutliers bool
+	// Motion is the one to cut along, counted from 0. Part and Range, if set, keep only their rows.
+	Motion int
+	Part   *int
+	Range  *Range
 
 	Threads int
 	// Progress, if set, may be called from several goroutines at once.
@@ -45,6 +49,10 @@ func (o Options) Validate() error {
 		return fmt.Errorf("--bins must be from 1 to %d, not %d", maxBins, o.Bins)
 	case !(o.Overlap >= 0 && o.Overlap <= float64(o.Bins-1)):
 		return fmt.Errorf("--overlap is counted in bins, and must be from 0 to %d, not %g", o.Bins-1, o.Overlap)
+	case o.Motion < 0:
+		return errors.New("--motion counts from 0, and cannot be negative")
+	case o.Part != nil && *o.Part < 0:
+		return errors.New("--part counts from 0, and cannot be negative")
 	}
 	return nil
 }
@@ -65,11 +73,11 @@ func NewPlan(ctx context.Context, src *Sources, opt Options) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Plan{src: src, opt: opt, line: newLine(run.Result, ruler, opt.NoOutliers)}
-	switch rows := len(p.line.rows); {
-	case rows == 0:
-		return nil, errors.New("every row of the run is an outlier, so none is left to export")
-	case rows < opt.Bins:
+	p := &Plan{src: src, opt: opt}
+	if p.line, err = newLine(ctx, run.Result, ruler, opt); err != nil {
+		return nil, err
+	}
+	if rows := len(p.line.rows); rows < opt.Bins {
 		return nil, fmt.Errorf("%d rows cannot fill %d bins; ask for fewer with --bins", rows, opt.Bins)
 	}
 	p.bins = p.line.cut(opt.Bins, opt.EqualCount, opt.Overlap)
@@ -80,7 +88,14 @@ func NewPlan(ctx context.Context, src *Sources, opt Options) (*Plan, error) {
 // review notes what the user should know before relying on the bins.
 func (p *Plan) review() {
 	run := p.src.run
-	if run.Verdict != pipeline.Curve {
+	switch {
+	case run.Verdict == pipeline.Curve:
+	case p.opt.Part == nil && len(run.Parts) > 1:
+		p.warn("the run's verdict is %q: it has %d parts, which a bin may mix; --part takes one of them", run.Verdict, len(run.Parts))
+	case len(run.Motions) > 1:
+		p.warn("the run's verdict is %q: the bins follow motion %d of its %d, and average over the rest; --motion chooses, from 0",
+			run.Verdict, p.opt.Motion, len(run.Motions))
+	default:
 		p.warn("the run's verdict is %q, so the bins may not follow one motion; see its report", run.Verdict)
 	}
 	if run.Model == nil {

@@ -18,6 +18,9 @@ type record struct {
 	Equal      string            `json:"equal"`
 	Overlap    float64           `json:"overlap"`
 	NoOutliers bool              `json:"no_outliers"`
+	Motion     int               `json:"motion"`
+	Part       *int              `json:"part,omitempty"`
+	Range      [2]float64        `json:"range"`
 	Bins       []binRecord       `json:"bins"`
 	Warnings   []string          `json:"warnings"`
 	outdir.Listing
@@ -34,8 +37,9 @@ type binRecord struct {
 func (p *Plan) record(listing outdir.Listing) any {
 	r := record{
 		Format: recordFormat, Run: p.src.RunPath, Particles: p.src.ParticlesPath, Indices: p.src.IndicesPath,
-		Average: p.src.StackPath, Topology: p.src.run.Topology, Equal: "arc", Overlap: p.opt.Overlap,
+		Average: p.src.StackPath, Topology: topologyOf(p.src.run.Result, p.opt.Motion), Equal: "arc", Overlap: p.opt.Overlap,
 		NoOutliers: p.opt.NoOutliers, Warnings: append([]string{}, p.warnings...), Listing: listing,
+		Motion: p.opt.Motion, Part: p.opt.Part, Range: [2]float64{p.line.span.From, p.line.span.To},
 	}
 	if p.opt.EqualCount {
 		r.Equal = "count"

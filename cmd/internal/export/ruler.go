@@ -57,3 +57,14 @@ func (r ruler) at(share float64) float64 {
 	end := sort.SearchFloat64s(r, length)
 	return turn * (float64(end) - (r[end]-length)/(r[end]-r[end-1])) / float64(chords)
 }
+
+// share is the inverse of at.
+func (r ruler) share(t float64) float64 {
+	if r == nil || t >= turn {
+		return t / turn
+	}
+	chords := len(r) - 1
+	whole, part := math.Modf(t / turn * float64(chords))
+	i := min(int(whole), chords-1)
+	return (r[i] + part*(r[i+1]-r[i])) / r[chords]
+}

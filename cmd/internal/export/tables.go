@@ -24,14 +24,16 @@ func (p *Plan) writeOccupancy(w io.Writer) error {
 	if _, err := io.WriteString(w, "bin,t_from,t_to,arc_mid,count,density,neg_ln_density\n"); err != nil {
 		return err
 	}
-	width := turn / float64(len(p.bins))
+	_, length := p.line.arc()
+	width := turn * length / float64(len(p.bins))
 	for k, b := range p.line.cut(len(p.bins), false, 0) {
 		density := float64(b.count()) / float64(len(p.line.rows)) / width
 		energy := "inf"
 		if density > 0 {
 			energy = strconv.FormatFloat(-math.Log(density), 'g', 9, 64)
 		}
-		_, err := fmt.Fprintf(w, "%d,%.9g,%.9g,%.9g,%d,%.9g,%s\n", k, b.from, b.to, (float64(k)+0.5)*width, b.count(), density, energy)
+		middle := turn * p.line.along((float64(k)+0.5)/float64(len(p.bins)))
+		_, err := fmt.Fprintf(w, "%d,%.9g,%.9g,%.9g,%d,%.9g,%s\n", k, b.from, b.to, middle, b.count(), density, energy)
 		if err != nil {
 			return err
 		}
@@ -48,11 +50,16 @@ func (p *Plan) pathFile() outdir.File {
 	return outdir.File{Name: pathText, Write: p.writePathText}
 }
 
+// point returns the curve at t, in the input's coordinates.
+func (p *Plan) point(t float64) []float64 {
+	return p.src.run.Model.Point(t)
+}
+
 func (p *Plan) writePathText(w io.Writer) error {
 	var line []byte
 	for _, b := range p.bins {
 		line = line[:0]
-		for _, value := range p.src.run.Model.Point(b.mid) {
+		for _, value := range p.point(b.mid) {
 			line = append(strconv.AppendFloat(line, value, 'g', -1, 64), ' ')
 		}
 		line[len(line)-1] = '\n'
@@ -69,7 +76,7 @@ func (p *Plan) writePathArray(w io.Writer) error {
 		return err
 	}
 	for _, b := range p.bins {
-		if err := npy.WriteData(w, run.Model.Point(b.mid)); err != nil {
+		if err := npy.WriteData(w, p.point(b.mid)); err != nil {
 			return err
 		}
 	}

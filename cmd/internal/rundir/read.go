@@ -26,10 +26,10 @@ func Read(dir string, withModel bool) (Run, error) {
 	}
 	r := Run{Result: &pipeline.Result{Summary: s.Summary}, Input: s.Input}
 	for _, err := range []error{
-		readVector(&r.T, dir, TFile, s.Rows),
-		readVector(&r.Order, dir, OrderFile, s.Rows),
-		readVector(&r.SD, dir, SDFile, s.Rows),
-		readVector(&r.Outlier, dir, OutlierFile, s.Rows),
+		readArray(&r.T, dir, TFile, s.Rows),
+		readArray(&r.Order, dir, OrderFile, s.Rows),
+		readArray(&r.SD, dir, SDFile, s.Rows),
+		readArray(&r.Outlier, dir, OutlierFile, s.Rows),
 	} {
 		if err != nil {
 			return Run{}, err
@@ -37,6 +37,16 @@ func Read(dir string, withModel bool) (Run, error) {
 	}
 	if !isSorted(r.T, r.Order) {
 		return Run{}, fmt.Errorf("%s: %s and %s do not belong together; repeat the run", dir, TFile, OrderFile)
+	}
+	if slices.Contains(s.Files, MotionsFile) {
+		if err := r.readMotions(dir); err != nil {
+			return Run{}, err
+		}
+	}
+	if slices.Contains(s.Files, PartFile) {
+		if err := r.readPart(dir); err != nil {
+			return Run{}, err
+		}
 	}
 	if withModel && slices.Contains(s.Files, ModelFile) {
 		r.Model, err = ReadModel(filepath.Join(dir, ModelFile))
@@ -84,18 +94,22 @@ func readSummary(dir string) (s summary, err error) {
 	return s, nil
 }
 
-func readVector[T float64 | int64 | bool](dst *[]T, dir, name string, rows int) error {
+func readArray[T float64 | int64 | bool](dst *[]T, dir, name string, shape ...int) error {
 	path := filepath.Join(dir, name)
 	file, size, err := open(path)
 	if err != nil {
 		return err
 	}
 	defer func() { _ = file.Close() }()
-	if *dst, _, err = npy.Read[T](file, size); err != nil {
+	var found []int
+	if *dst, found, err = npy.Read[T](file, size); err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
-	if len(*dst) != rows {
-		return fmt.Errorf("%s has %d values, but the run has %d rows; repeat the run", path, len(*dst), rows)
+	switch {
+	case len(shape) == 1 && len(*dst) != shape[0]:
+		return fmt.Errorf("%s has %d values, but the run has %d rows; repeat the run", path, len(*dst), shape[0])
+	case len(shape) > 1 && !slices.Equal(found, shape):
+		return fmt.Errorf("%s has the shape %v, but the run needs %v; repeat the run", path, found, shape)
 	}
 	return nil
 }

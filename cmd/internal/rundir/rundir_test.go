@@ -60,7 +60,7 @@ func TestRunComesBack(t *testing.T) {
 		t.Errorf("read %+v from %+v", got.Result, got.Input)
 	}
 	summary := strings.Join(strings.Fields(string(content(t, dir, SummaryFile))), "")
-	for _, part := range []string{`{"format":1,`, `"noise":null`, `"eigenvalues":[0.5,null]`, `"reasons":[]`} {
+	for _, part := range []string{`{"format":1,`, `"shape":""`, `"row_shape":[2,3]`, `"noise":null`, `"eigenvalues":[0.5,null]`, `"reasons":[]`} {
 		if !strings.Contains(summary, part) {
 			t.Errorf("%s is missing from %s", part, summary)
 		}

@@ -29,9 +29,16 @@ type object struct{ value reflect.Value }
 
 func (o object) MarshalJSON() ([]byte, error) {
 	var members []string
-	for _, field := range reflect.VisibleFields(o.value.Type()) {
+	for field, value := range o.value.Fields() {
+		if field.Anonymous { // taken apart, since Go hides the fields whose names two embedded structs share
+			text, err := object{value}.MarshalJSON()
+			if err != nil {
+				return nil, err
+			}
+			members = append(members, string(text[1:len(text)-1]))
+			continue
+		}
 		name, option, _ := strings.Cut(field.Tag.Get("json"), ",")
-		value := o.value.FieldByIndex(field.Index)
 		if name == "" || name == "-" || option != "" && value.IsZero() {
 			continue
 		}

@@ -22,6 +22,8 @@ const (
 	SummaryFile = "summary.json"
 	ModelFile   = "model.npz"
 	ReportFile  = "report.html"
+	MotionsFile = "motions.npy"
+	PartFile    = "part.npy"
 	NamesFile   = "order.csv"
 )
 
@@ -95,6 +97,12 @@ func (r Run) files() []outdir.File {
 	}
 	if r.Model != nil {
 		files = append(files, outdir.File{Name: ModelFile, Write: r.Model.Save})
+	}
+	if r.Motions != nil {
+		files = append(files, outdir.File{Name: MotionsFile, Write: r.writeMotions})
+	}
+	if r.Part != nil {
+		files = append(files, Vector(PartFile, r.Part))
 	}
 	return append(files, Vector(TFile, r.T), Vector(OrderFile, r.Order), Vector(SDFile, r.SD), Vector(OutlierFile, r.Outlier))
 }

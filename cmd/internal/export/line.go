@@ -1,0 +1,153 @@
+package export
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"sort"
+	"strconv"
+	"strings"
+
+	"github.com/spectral-seriation/seriate/internal/argsort"
+	"github.com/spectral-seriation/seriate/pipeline"
+)
+
+// Range is a stretch of t, both ends included. On a loop it passes through 0 if From is above To.
+type Range struct{ From, To float64 }
+
+var wholeCurve = Range{0, turn}
+
+// roundedTurn is the most that 2π becomes when it is typed with a decimal or more.
+const roundedTurn = 6.3
+
+// line is the rows that are to be exported, in their order along a stretch of one motion.
+type line struct {
+	rows []int64
+	t    []float64 // by row number
+	// loop is set if the line's ends meet, which those of a stretch of a loop do not.
+	loop  bool
+	span  Range
+	ruler ruler
+}
+
+// newLine takes the rows that the options choose, along the motion that they choose.
+func newLine(ctx context.Context, run *pipeline.Result, ruler ruler, opt Options) (line, error) {
+	if err := opt.checkChoice(run); err != nil {
+		return line{}, err
+	}
+	l := line{t: run.T, loop: topologyOf(run, opt.Motion) == pipeline.Loop, span: wholeCurve, ruler: ruler}
+	order := run.Order
+	if opt.Motion > 0 {
+		l.t = run.Motions[opt.Motion]
+		var err error
+		if order, err = argsort.Floats(ctx, l.t, opt.Threads); err != nil {
+			return l, err
+		}
+	}
+	l.rows = make([]int64, 0, len(order))
+	for _, row := range order {
+		otherPart := opt.Part != nil && run.Part != nil && run.Part[row] != int64(*opt.Part)
+		if left := math.IsNaN(l.t[row]) || opt.NoOutliers && run.Outlier[row] || otherPart; !left {
+			l.rows = append(l.rows, row)
+		}
+	}
+	switch {
+	case len(l.rows) == 0 && opt.Part != nil:
+		return l, fmt.Errorf("part %d has no rows to export, or only outliers", *opt.Part)
+	case len(l.rows) == 0:
+		return l, errors.New("every row of the run is an outlier, so none is left to export")
+	case opt.Range != nil:
+		l.narrow(*opt.Range)
+	case opt.Part != nil && run.Part != nil:
+		l.narrow(l.occupied(opt.Bins))
+	}
+	if len(l.rows) == 0 {
+		return l, fmt.Errorf("no row to export has a t from %g to %g; widen --range", l.span.From, l.span.To)
+	}
+	return l, nil
+}
+
+func topologyOf(run *pipeline.Result, motion int) pipeline.Topology {
+	if motion > 0 {
+		return run.MotionTopologies[motion]
+	}
+	return run.Topology
+}
+
+// checkChoice refuses a motion, part or range that the run does not have.
+func (o Options) checkChoice(run *pipeline.Result) error {
+	switch motions, parts := max(len(run.Motions), 1), max(len(run.Parts), 1); {
+	case o.Motion >= motions:
+		return fmt.Errorf("the run has no motion %d: it has %d, counted from 0", o.Motion, motions)
+	case o.Part != nil && *o.Part >= parts:
+		return fmt.Errorf("the run has no part %d: it has %d, counted from 0", *o.Part, parts)
+	case o.Range != nil && o.Range.From > o.Range.To && topologyOf(run, o.Motion) != pipeline.Loop:
+		return fmt.Errorf("--range %g:%g would pass through 0, which only a loop does; give the lower t first", o.Range.From, o.Range.To)
+	}
+	return nil
+}
+
+// occupied returns the stretch that holds the rows. A loop stays whole unless they leave a gap as wide as a bin.
+func (l line) occupied(bins int) Range {
+	span := Range{l.t[l.rows[0]], l.t[l.rows[len(l.rows)-1]]}
+	gap := turn - (span.To - span.From)
+	for i := 1; l.loop && i < len(l.rows); i++ {
+		if before, after := l.t[l.rows[i-1]], l.t[l.rows[i]]; after-before > gap {
+			span, gap = Range{after, before}, after-before
+		}
+	}
+	if span.From == span.To || l.loop && gap < turn/float64(bins) {
+		return wholeCurve
+	}
+	return span
+}
+
+// narrow keeps the rows of a stretch.
+func (l *line) narrow(span Range) {
+	if span == wholeCurve {
+		return
+	}
+	lo := sort.Search(len(l.rows), func(i int) bool { return l.t[l.rows[i]] >= span.From })
+	hi := sort.Search(len(l.rows), func(i int) bool { return l.t[l.rows[i]] > span.To })
+	if l.span, l.loop = span, false; span.From <= span.To {
+		l.rows = l.rows[lo:hi]
+	} else {
+		l.rows = slices.Concat(l.rows[lo:], l.rows[:hi])
+	}
+}
+
+// arc returns where the line starts, and its length, as shares of the whole curve's length.
+func (l line) arc() (start, length float64) {
+	start = l.ruler.share(l.span.From)
+	if length = l.ruler.share(l.span.To) - start; l.span.From > l.span.To {
+		length++
+	}
+	return start, length
+}
+
+// unwrapped returns a t that increases all along the line, even where that passes through 0.
+func (l line) unwrapped(t float64) float64 {
+	if l.span.From > l.span.To && t < l.span.From {
+		return t + turn
+	}
+	return t
+}
+
+// UnmarshalText reads FROM:TO. An end that is left out is the curve's own.
+func (r *Range) UnmarshalText(text []byte) error {
+	*r = wholeCurve
+	from, to, ok := strings.Cut(string(text), ":")
+	read := func(field string, end *float64) bool {
+		value, err := strconv.ParseFloat(field, 64)
+		if field != "" {
+			*end = min(value, turn)
+		}
+		return field == "" || err == nil && value >= 0 && value <= roundedTurn
+	}
+	if !ok || !read(from, &r.From) || !read(to, &r.To) || r.From == r.To || *r == (Range{turn, 0}) {
+		return fmt.Errorf("must be FROM:TO, two different values of t from 0 to 2π (6.2832), not %q", text)
+	}
+	return nil
+}

@@ -1,0 +1,85 @@
+package main
+
+import (
+	"fmt"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/spectral-seriation/seriate/cmd/internal/rundir"
+	"github.com/spectral-seriation/seriate/pipeline"
+)
+
+// describe prints the summary of a run.
+func (j *job) describe(r pipeline.Summary) {
+	if r.Verdict == pipeline.Curve {
+		j.warn(j.caveats...)
+	} else {
+		j.warn(verdictWarning(r))
+	}
+	for _, line := range findings(r) {
+		j.say("%s", line)
+	}
+	if j.input.Model == "" {
+		j.say("method    %s, rank %d, sigma %.3g", r.Method, r.Rank, r.Sigma)
+	}
+	j.say("time      %.2f s", time.Since(j.started).Seconds())
+	j.say("report    %s", filepath.Join(j.folder.Path, rundir.ReportFile))
+}
+
+func findings(r pipeline.Summary) []string {
+	lines := []string{"verdict   " + string(r.Verdict)}
+	if r.Shape != "" {
+		lines = append(lines, "shape     "+string(r.Shape))
+	}
+	lines = append(lines, "topology  "+string(r.Topology))
+	if n := len(r.MotionTopologies); n > 1 {
+		each := listed(r.MotionTopologies, func(t pipeline.Topology) string { return string(t) })
+		lines = append(lines, fmt.Sprintf("motions   %d in %s: %s", n, rundir.MotionsFile, each))
+	}
+	if n := len(r.Parts); n > 1 {
+		each := listed(r.Parts, func(p pipeline.Part) string { return fmt.Sprintf("%s of %s", p.Kind, count(p.Rows, "row")) })
+		lines = append(lines, fmt.Sprintf("parts     %d in %s: %s", n, rundir.PartFile, each))
+	}
+	if r.Shape != "" { // a model from before shapes has no such figure
+		lines = append(lines, fmt.Sprintf("halves    repeatability %.2f (1 is the same order, 0 is chance)", r.Repeatability))
+	}
+	rows := fmt.Sprintf("rows      %d of %s, %s", r.Rows, count(r.Columns, "column"), count(r.Outliers, "outlier"))
+	if r.Skipped > 0 {
+		rows += fmt.Sprintf(", %d skipped", r.Skipped)
+	}
+	return append(lines, rows)
+}
+
+// listed names as many items as fit a line.
+func listed[T any](items []T, name func(T) string) string {
+	const most = 5
+	var names []string
+	for _, item := range items[:min(len(items), most)] {
+		names = append(names, name(item))
+	}
+	if len(items) > most {
+		names = append(names, fmt.Sprintf("and %d more", len(items)-most))
+	}
+	return strings.Join(names, ", ")
+}
+
+// verdictWarning says what t means when the rows are not one clear curve.
+func verdictWarning(r pipeline.Summary) string {
+	meaning := "check the order before relying on it"
+	switch {
+	case r.End != nil:
+		meaning = "check the route before relying on it"
+	case r.Shape == pipeline.ShapeMotions:
+		meaning = "t is not the whole story: it follows the strongest of several motions"
+	case r.Shape == pipeline.ShapeStates:
+		meaning = "t is not the whole story: the rows fall into separate states"
+	case r.Shape == pipeline.ShapeBranches:
+		meaning = "t is not the whole story: the rows branch, and it follows their longest route"
+	case r.Shape == pipeline.ShapeCloud:
+		meaning = "no curve was found, and t is only the long direction of a cloud"
+	case r.Verdict == pipeline.None:
+		meaning = "the rows lie on no curve and their order means little"
+	}
+	return strings.Join(append([]string{fmt.Sprintf("the verdict is %q, so %s", r.Verdict, meaning)}, r.Reasons...), "\n  ")
+}
