@@ -11,9 +11,6 @@ import (
 	"github.com/spectral-seriation/seriate/pipeline"
 )
 
-// mirrorTolerance is the share of the largest entry by which an entry may differ from its mirror image.
-const mirrorTolerance = 1e-3
-
 // orderDeclared orders an input that --matrix, or its being sparse, declares to be a matrix.
 func (c *orderCommand) orderDeclared(j *job, opt pipeline.Options) error {
 	m, names, err := detect.OpenPairwise(j.ctx, c.Input, c.Reader.options(c.Common.Memory))
@@ -28,7 +25,7 @@ func (c *orderCommand) orderIfSymmetric(j *job, in *detect.Input, opt pipeline.O
 	if c.Matrix == noMatrix || len(in.Shape) > 1 {
 		return false, nil
 	}
-	if !looksSymmetric(in) {
+	if !detect.IsMatrix(in) {
 		if half := halfOfAMatrix(in); half != "" {
 			j.notes = append(j.notes, fmt.Sprintf("%s was read as rows, but may be %s; if it is, add --matrix", c.Input, half))
 		}
@@ -39,9 +36,6 @@ func (c *orderCommand) orderIfSymmetric(j *job, in *detect.Input, opt pipeline.O
 		return false, nil
 	}
 	m, names, err := in.Pairwise()
-	if err == nil && !isSymmetric(m) {
-		return false, nil
-	}
 	const notice = " is square and symmetric, so it was read as a matrix between items; --matrix none reads it as rows"
 	if err == nil {
 		j.notes, j.input.Shape = append(j.notes, c.Input+notice), nil
@@ -66,37 +60,6 @@ func (c *orderCommand) orderMatrix(j *job, m *formats.Pairwise, names []string, 
 	})
 }
 
-// looksSymmetric reads a few rows of a square table, and none of any other. In each, the largest entry off the
-// diagonal must have its mirror image: entries picked blindly could all be zero.
-func looksSymmetric(table formats.PreciseRows) bool {
-	const probes = 8
-	n, cols := table.Dims()
-	if n != cols || n < 3 {
-		return false
-	}
-	row, mirrored := make([]float64, n), false
-	for probe := range probes {
-		i := probe * n / probes
-		if table.ReadRows64(row, i) != nil {
-			return false
-		}
-		largest, at := 0.0, i
-		for j, value := range row {
-			if j != i && math.Abs(value) > math.Abs(largest) {
-				largest, at = value, j
-			}
-		}
-		if at == i {
-			continue
-		}
-		if table.ReadRows64(row, at) != nil || math.Abs(row[i]-largest) > mirrorTolerance*math.Abs(largest) {
-			return false
-		}
-		mirrored = true
-	}
-	return mirrored
-}
-
 // halfOfAMatrix names the half of a matrix that a table could be, if any. Neither is proof enough to act on.
 func halfOfAMatrix(table formats.PreciseRows) string {
 	const fewestItems = 10
@@ -119,19 +82,6 @@ func halfOfAMatrix(table formats.PreciseRows) string {
 		return "one triangle of a matrix"
 	}
 	return ""
-}
-
-// isSymmetric checks every pair of finite entries of a dense matrix.
-func isSymmetric(m *formats.Pairwise) bool {
-	var largest, worst float64
-	for i := range m.Size {
-		for j, forth := range m.Values[i*m.Size:][:i] {
-			if apart := math.Abs(forth - m.Values[j*m.Size+i]); apart <= math.MaxFloat64 {
-				largest, worst = max(largest, math.Abs(forth)), max(worst, apart)
-			}
-		}
-	}
-	return worst <= mirrorTolerance*largest
 }
 
 func isRegular(path string) bool {

@@ -9,7 +9,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/spectral-seriation/seriate/formats"
 	"github.com/spectral-seriation/seriate/internal/testenv"
 	"github.com/spectral-seriation/seriate/pipeline"
 )
@@ -185,12 +184,6 @@ func TestMatrix(t *testing.T) {
 	d.ordered("sparse", truth, false, 0.005)
 }
 
-func TestOnlySquareTablesAreProbed(t *testing.T) {
-	if looksSymmetric(unreadable{}) || halfOfAMatrix(unreadable{}) != "" {
-		t.Error("a table of 9 × 8 is taken for a matrix")
-	}
-}
-
 func TestHalfOfAMatrixGetsAHint(t *testing.T) {
 	d := newDesk(t)
 	const n = 12
@@ -206,11 +199,6 @@ func TestHalfOfAMatrixGetsAHint(t *testing.T) {
 	d.mentions(d.succeeds("order condensed.npy -o a").stderr, "12 items", "pdist", "add --matrix")
 	d.mentions(d.succeeds("order lower.npy -o b").stderr, "triangle", "add --matrix")
 }
-
-// unreadable is a table that panics when it is read.
-type unreadable struct{ formats.PreciseRows }
-
-func (unreadable) Dims() (rows, cols int) { return 9, 8 }
 
 func TestIdleFlagsWarn(t *testing.T) {
 	all := methodFlags{Delta: new(0.2), NoSelfLoops: true, AllRows: true}

@@ -1,0 +1,93 @@
+package detect
+
+import (
+	"math"
+
+	"github.com/spectral-seriation/seriate/formats"
+)
+
+const (
+	// mirrorTolerance is the share of the largest entry by which an entry may differ from its mirror image.
+	mirrorTolerance = 1e-3
+	// comparedItems is the most items whose entries IsMatrix compares pair by pair.
+	comparedItems = 1024
+)
+
+// IsMatrix reports whether a table is square and symmetric, and so a matrix between items rather than rows of
+// coordinates. It compares every pair of finite entries among up to 1,024 evenly spaced items, and reads nothing of
+// a table that is not square.
+func IsMatrix(table formats.Rows) bool {
+	if n, cols := table.Dims(); n != cols || n < 3 || !largestAreMirrored(table) {
+		return false
+	}
+	sample, err := sampleItems(table, comparedItems)
+	if err != nil {
+		return false
+	}
+	var largest, worst float64
+	for i := range sample.Size {
+		for j, forth := range sample.Values[i*sample.Size:][:i] {
+			if apart := math.Abs(forth - sample.Values[j*sample.Size+i]); apart <= math.MaxFloat64 {
+				largest, worst = max(largest, math.Abs(forth)), max(worst, apart)
+			}
+		}
+	}
+	return worst <= mirrorTolerance*largest
+}
+
+// largestAreMirrored looks, in a few rows, for the mirror image of the largest entry off the diagonal: entries picked
+// blindly could all be zero.
+func largestAreMirrored(table formats.Rows) bool {
+	const probes = 8
+	n, _ := table.Dims()
+	row, mirrored := make([]float64, n), false
+	for probe := range probes {
+		i := probe * n / probes
+		if readRow(table, row, i) != nil {
+			return false
+		}
+		largest, at := 0.0, i
+		for j, value := range row {
+			if j != i && math.Abs(value) > math.Abs(largest) {
+				largest, at = value, j
+			}
+		}
+		if at == i {
+			continue
+		}
+		if readRow(table, row, at) != nil || math.Abs(row[i]-largest) > mirrorTolerance*math.Abs(largest) {
+			return false
+		}
+		mirrored = true
+	}
+	return mirrored
+}
+
+// sampleItems returns the matrix between at most count evenly spaced items of a square table.
+func sampleItems(table formats.Rows, count int) (*formats.Pairwise, error) {
+	n, _ := table.Dims()
+	count = min(count, n)
+	item := func(k int) int { return int(int64(k) * int64(n) / int64(count)) }
+	sample, row := &formats.Pairwise{Size: count, Values: make([]float64, 0, count*count)}, make([]float64, n)
+	for i := range count {
+		if err := readRow(table, row, item(i)); err != nil {
+			return nil, err
+		}
+		for j := range count {
+			sample.Values = append(sample.Values, row[item(j)])
+		}
+	}
+	return sample, nil
+}
+
+func readRow(table formats.Rows, dst []float64, row int) error {
+	if precise, ok := table.(formats.PreciseRows); ok {
+		return precise.ReadRows64(dst, row)
+	}
+	single := make([]float32, len(dst))
+	err := table.ReadRows(single, row)
+	for j, value := range single {
+		dst[j] = float64(value)
+	}
+	return err
+}
