@@ -43,15 +43,14 @@ func (a array) open() (formats.Rows, error) {
 		lines, length = a.cols, a.rows*size
 	}
 	stride := cmp.Or(a.stride, length)
+	if err := checkSize(a.rows, a.cols); err != nil {
+		return nil, err
+	}
 	switch {
-	case a.rows <= 0 || a.cols <= 0:
-		return nil, fmt.Errorf("the input has %d rows of %d values: there is nothing to order", a.rows, a.cols)
 	case a.data == nil:
 		return nil, errNull
 	case max(a.rows, a.cols) > math.MaxInt64/8 || stride < length || stride > math.MaxInt64/2/lines:
 		return nil, fmt.Errorf("%d rows of %d values cannot lie at a stride of %d bytes", a.rows, a.cols, a.stride)
-	case a.cols > sysmem.Available()/columnBytes:
-		return nil, fmt.Errorf("rows of %d values would not fit in memory: the first axis must count the rows", a.cols)
 	}
 	if stride == length && !a.columnMajor && uintptr(a.data)%uintptr(size) == 0 {
 		switch element {
@@ -69,6 +68,16 @@ func (a array) open() (formats.Rows, error) {
 		data:   unsafe.Slice((*byte)(a.data), (lines-1)*stride+length), length: length, stride: stride,
 	}
 	return npy.NewReader(file, int64(len(file.header))+lines*length)
+}
+
+func checkSize(rows, cols int64) error {
+	switch {
+	case rows <= 0 || cols <= 0:
+		return fmt.Errorf("the input has %d rows of %d values: there is nothing to order", rows, cols)
+	case cols > sysmem.Available()/columnBytes:
+		return fmt.Errorf("rows of %d values would not fit in memory: the first axis must count the rows", cols)
+	}
+	return nil
 }
 
 // memoryFile reads as a header and then the lines of data, which lie a stride apart, without the gaps between them.

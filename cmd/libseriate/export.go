@@ -72,6 +72,22 @@ func fill(buffer unsafe.Pointer, capacity C.int64_t, size *C.int64_t, report *C.
 	})
 }
 
+// lend is status for a call that points the caller at one of a job's pinned arrays, or at NULL.
+func lend[T, CType any](handle C.seriate_handle, first **CType, report *C.seriate_error, pick func(*pipeline.Result) []T) C.int {
+	return status(report, func() error {
+		if first == nil {
+			return errNull
+		}
+		// Go would take what C has left there for a pointer, were it assigned as one.
+		clear(view[byte](first, int64(unsafe.Sizeof(*first))))
+		r, err := resultOf(uint64(handle))
+		if err == nil {
+			*first = (*CType)(unsafe.Pointer(unsafe.SliceData(pick(r))))
+		}
+		return err
+	})
+}
+
 // window keeps as much as it has room for, and counts all.
 type window struct {
 	free []byte
@@ -88,14 +104,42 @@ func openRows(rows *C.seriate_rows, options *C.char) (formats.Rows, pipeline.Opt
 	if err != nil {
 		return nil, opt, err
 	}
+	table, err := tableOf(rows)
+	return table, opt, err
+}
+
+func tableOf(rows *C.seriate_rows) (formats.Rows, error) {
 	if rows == nil {
-		return nil, opt, errNull
+		return nil, errNull
 	}
-	table, err := array{
+	if C.GoString(rows._type) == sparseType {
+		m, err := matrixOf((*C.seriate_matrix)(rows.data))
+		if err != nil {
+			return nil, err
+		}
+		return newSparseRows(*m, int64(rows.rows), int64(rows.cols))
+	}
+	return array{
 		data: rows.data, element: C.GoString(rows._type), rows: int64(rows.rows), cols: int64(rows.cols),
 		stride: int64(rows.stride), columnMajor: rows.column_major != 0,
 	}.open()
-	return table, opt, err
+}
+
+func matrixOf(matrix *C.seriate_matrix) (*formats.Pairwise, error) {
+	switch {
+	case matrix == nil:
+		return nil, errNull
+	case matrix.size < 0 || matrix.size >= 1<<31:
+		return nil, fmt.Errorf("a matrix cannot have %d items", matrix.size)
+	}
+	size := int64(matrix.size)
+	m, entries := &formats.Pairwise{Size: int(size), Offsets: view[int64](matrix.offsets, size+1)}, size*size
+	if m.Offsets != nil {
+		entries = max(m.Offsets[size], 0)
+		m.Columns = view[int32](matrix.columns, entries)
+	}
+	m.Values = view[float64](matrix.values, entries)
+	return m, nil
 }
 
 //export seriateGoOrder
@@ -129,21 +173,13 @@ func seriateGoPlace(model C.seriate_handle, rows *C.seriate_rows, options *C.cha
 func seriateGoOrderMatrix(matrix *C.seriate_matrix, options *C.char, handle *C.seriate_handle, report *C.seriate_error) C.int {
 	return create(handle, report, func() (any, error) {
 		opt, kind, err := parseOptions(C.GoString(options))
-		switch {
-		case err != nil:
+		if err != nil {
 			return nil, err
-		case matrix == nil:
-			return nil, errNull
-		case matrix.size < 0 || matrix.size >= 1<<31:
-			return nil, fmt.Errorf("a matrix cannot have %d items", matrix.size)
 		}
-		size := int64(matrix.size)
-		m, entries := &formats.Pairwise{Size: int(size), Offsets: view[int64](matrix.offsets, size+1)}, size*size
-		if m.Offsets != nil {
-			entries = max(m.Offsets[size], 0)
-			m.Columns = view[int32](matrix.columns, entries)
+		m, err := matrixOf(matrix)
+		if err != nil {
+			return nil, err
 		}
-		m.Values = view[float64](matrix.values, entries)
 		return start(func(ctx context.Context, m *formats.Pairwise, opt pipeline.Options) (*pipeline.Result, error) {
 			return pipeline.OrderMatrix(ctx, m, kind, opt)
 		}, m, opt), nil
@@ -179,6 +215,21 @@ func seriateGoResults(handle C.seriate_handle, result *C.seriate_result, report 
 		}
 		return nil
 	})
+}
+
+//export seriateGoMotion
+func seriateGoMotion(handle C.seriate_handle, motion C.int32_t, t **C.double, report *C.seriate_error) C.int {
+	return lend(handle, t, report, func(r *pipeline.Result) []float64 {
+		if motion < 0 || int(motion) >= len(r.Motions) {
+			return nil
+		}
+		return r.Motions[motion]
+	})
+}
+
+//export seriateGoParts
+func seriateGoParts(handle C.seriate_handle, part **C.int64_t, report *C.seriate_error) C.int {
+	return lend(handle, part, report, func(r *pipeline.Result) []int64 { return r.Part })
 }
 
 //export seriateGoModel

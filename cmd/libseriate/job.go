@@ -50,14 +50,25 @@ func start[Input any](call func(context.Context, Input, pipeline.Options) (*pipe
 		defer close(j.ended)
 		j.err = parallel.Guard(func() (err error) {
 			if j.result, err = call(ctx, input, opt); err == nil {
-				for _, first := range []any{&j.result.T[0], &j.result.Order[0], &j.result.SD[0], &j.result.Outlier[0]} {
-					j.pins.Pin(first)
-				}
+				j.pinArrays()
 			}
 			return err
 		})
 	}()
 	return j
+}
+
+func (j *job) pinArrays() {
+	r := j.result
+	for _, first := range []any{&r.T[0], &r.Order[0], &r.SD[0], &r.Outlier[0]} {
+		j.pins.Pin(first)
+	}
+	for _, motion := range r.Motions {
+		j.pins.Pin(&motion[0])
+	}
+	if r.Part != nil {
+		j.pins.Pin(&r.Part[0])
+	}
 }
 
 // wait returns the job's error, or errRunning once a limit that is not negative has passed.

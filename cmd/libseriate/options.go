@@ -29,6 +29,7 @@ type options struct {
 	NoSelfLoops bool                `json:"no_self_loops"`
 	AllRows     bool                `json:"all_rows"`
 	Start       *int                `json:"start"`
+	End         *int                `json:"end"`
 	SkipInvalid bool                `json:"skip_invalid"`
 	Seed        uint64              `json:"seed"`
 	Threads     int                 `json:"threads"`
@@ -57,7 +58,7 @@ func parseOptions(text string) (opt pipeline.Options, kind pipeline.MatrixKind, 
 	}
 	opt = pipeline.Options{
 		Method: o.Method, Topology: o.Topology, Scale: o.Scale, Laplacian: o.Laplacian, NoSelfLoops: o.NoSelfLoops,
-		AllRows: o.AllRows, Start: o.Start, SkipInvalid: o.SkipInvalid, Seed: o.Seed,
+		AllRows: o.AllRows, Start: o.Start, End: o.End, SkipInvalid: o.SkipInvalid, Seed: o.Seed,
 		// Go cannot survive a failed allocation, and would take the host down with it. So no more is promised than there is.
 		Threads: min(o.Threads, runtime.NumCPU()), Memory: int64(math.Ceil(max(min(o.Memory, float64(sysmem.Available())), -1<<62))),
 	}

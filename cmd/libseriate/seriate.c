@@ -48,6 +48,14 @@ int seriate_results(seriate_handle job, seriate_result *result, seriate_error *e
     return forked(error) ? SERIATE_FORKED : seriateGoResults(job, result, error);
 }
 
+int seriate_motion(seriate_handle job, int32_t motion, double **t, seriate_error *error) {
+    return forked(error) ? SERIATE_FORKED : seriateGoMotion(job, motion, t, error);
+}
+
+int seriate_parts(seriate_handle job, int64_t **part, seriate_error *error) {
+    return forked(error) ? SERIATE_FORKED : seriateGoParts(job, part, error);
+}
+
 int seriate_model(seriate_handle job, seriate_handle *model, seriate_error *error) {
     return forked(error) ? SERIATE_FORKED : seriateGoModel(job, model, error);
 }

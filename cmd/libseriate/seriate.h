@@ -43,7 +43,8 @@ typedef struct {
  * been freed. The same holds for a mask and a matrix. */
 typedef struct {
     const void *data;
-    /* The type of a value as NumPy spells it: "<f4", "<f8", "<f2", ">i2", "|u1" and so on. NULL is float. */
+    /* The type of a value as NumPy spells it: "<f4", "<f8", "<f2", ">i2", "|u1" and so on. NULL is float.
+     * "csr" is a sparse table: data then points to a seriate_matrix in CSR layout, whose size is rows. */
     const char *type;
     int64_t rows, cols;
     /* The bytes from the start of one row to the next, or of one column if column_major. 0 means no gaps. */
@@ -75,7 +76,8 @@ int seriate_abi_version(void);
  * These three start a job and return at once. options is NULL or a JSON object, such as
  * {"topology": "loop", "rank": 3, "skip_invalid": true}, where null leaves a choice open. Its keys are the
  * command's flags: method, topology, scale, rank, sigma, laplacian, neighbors, cutoff, delta, no_self_loops,
- * all_rows, start, skip_invalid, seed, threads, memory (in bytes) and matrix.
+ * all_rows, start, end, skip_invalid, seed, threads, memory (in bytes) and matrix. With start and end, t runs along
+ * the likeliest route between those two rows.
  */
 
 /* Orders rows. mask is NULL, or a weight for each column. */
@@ -92,6 +94,14 @@ int seriate_wait(seriate_handle job, int32_t milliseconds, seriate_error *error)
 
 /* Gives the arrays of a job that has ended well. */
 int seriate_results(seriate_handle job, seriate_result *result, seriate_error *error);
+
+/* Gives each row's position along one of several motions, counted from 0, the strongest first. Motion 0 is t. It
+ * gives NULL past the last motion, and for every number if there are not several. The array belongs to the job. */
+int seriate_motion(seriate_handle job, int32_t motion, double **t, seriate_error *error);
+
+/* Gives each row's state, island or branch, numbered by size from 0, with -1 for a skipped row. It gives NULL if there
+ * are not several. The array belongs to the job. */
+int seriate_parts(seriate_handle job, int64_t **part, seriate_error *error);
 
 /* Gives a new handle to the model of a job that has ended well, or 0 for that of a matrix, which has none. */
 int seriate_model(seriate_handle job, seriate_handle *model, seriate_error *error);
@@ -110,7 +120,8 @@ int seriate_point(seriate_handle model, double t, double *point, int64_t cols, s
 /* Writes a model as the bytes of a model.npz. */
 int seriate_save(seriate_handle model, void *buffer, int64_t capacity, int64_t *size, seriate_error *error);
 /* Writes JSON. A model gives {"columns", "topology"}. A job gives its progress as {"stage", "done", "total"}, with
- * "summary" once it has ended well: the verdict, the topology and the rest of the command's summary.json. */
+ * "summary" once it has ended well: the shape, the verdict, the repeatability and the rest of the command's
+ * summary.json. */
 int seriate_describe(seriate_handle handle, void *buffer, int64_t capacity, int64_t *size, seriate_error *error);
 
 /* Releases a handle. A job that still runs is cancelled, and reads no more of its input once this returns. A

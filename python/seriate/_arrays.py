@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import copy
 import ctypes
 import math
+import sys
 from ctypes import c_char_p, c_int32, c_int64, c_void_p
 from typing import Any
 
@@ -13,19 +15,55 @@ from numpy.typing import NDArray
 from ._library import Handle, SeriateError, call
 
 
-def real(values: object, name: str) -> NDArray[Any]:
-    """Returns an array of a type that the engine reads. What a masked array hides becomes NaN."""
-    if hasattr(values, "tocsr"):
-        raise TypeError(f"{name} is sparse: pass {name}.toarray(), or give distances or similarities to order_matrix")
+class ComplexError(SeriateError, TypeError):
+    """Complex numbers are of a wrong type, but scikit-learn expects a ValueError for them."""
+
+
+def is_sparse(values: object) -> bool:
+    return hasattr(values, "tocsr")
+
+
+def real(values: Any, name: str) -> NDArray[Any]:
+    """Returns an array of a type that the engine reads. pandas' NA, and what a masked array hides, become NaN."""
+    if is_sparse(values):
+        raise TypeError(f"{name} is sparse: pass {name}.toarray()")
+    pandas = sys.modules.get("pandas")
+    if pandas and isinstance(values, pandas.DataFrame) and _has_nullable_numbers(values):
+        return np.asarray(values.to_numpy(np.float64, na_value=np.nan))  # far quicker than by way of objects
     array = np.asarray(values)
     if array.dtype.kind not in "fiubO" or array.dtype.kind == "O" and array.ndim == 0:
         given = type(values).__name__ if array.ndim == 0 else f"an array of {array.dtype}"
-        raise TypeError(f"{name} must be an array of real numbers, not {given}")
+        error = ComplexError if array.dtype.kind == "c" else TypeError
+        raise error(f"{name} must be an array of real numbers, not {given}")
+    if array.dtype.kind == "O" and pandas:
+        array = np.where(pandas.isna(array), np.nan, array)
     if array.dtype.kind == "O" or array.itemsize > 8:
         array = array.astype(np.float64)
     if isinstance(values, np.ma.MaskedArray) and np.any(values.mask):
         array = np.where(values.mask, np.nan, array)
     return array
+
+
+def _has_nullable_numbers(frame: Any) -> bool:
+    types = list(frame.dtypes)
+    return all(each.kind in "fiub" for each in types) and not all(isinstance(each, np.dtype) for each in types)
+
+
+def real_rows(x: Any, name: str) -> Any:
+    """Returns an array of two or more axes, or a sparse matrix in CSR layout."""
+    rows = x if is_sparse(x) else real(x, name)
+    if rows.ndim < 2:
+        raise SeriateError(
+            f"{name} must have a row for each observation, and its shape is {rows.shape}. "
+            f"Reshape your data: use {name}[:, None] if it is one column, or {name}[None] if it is one row"
+        )
+    return rows.tocsr() if is_sparse(rows) else rows
+
+
+def column_names(x: object) -> list[str]:
+    """Returns the names of a data frame's columns, if all are text."""
+    names = list(getattr(x, "columns", []))
+    return names if all(isinstance(name, str) for name in names) else []
 
 
 class Rows(ctypes.Structure):
@@ -40,14 +78,13 @@ class Rows(ctypes.Structure):
         ("column_major", c_int32),
     ]
 
-    def __init__(self, x: object) -> None:
-        array = real(x, "x")
-        if array.ndim < 2:
-            raise SeriateError(
-                f"x must have a row for each observation, and its shape is {array.shape}: "
-                "use x[:, None] if it is one column, or x[None] if it is one row"
-            )
+    def __init__(self, x: object, name: str = "x") -> None:
+        array = real_rows(x, name)
         self.row_shape = array.shape[1:]
+        if is_sparse(array):
+            self._entries = Matrix(array, name)
+            super().__init__(ctypes.addressof(self._entries), b"csr", *array.shape)
+            return
         array = array.reshape(len(array), math.prod(self.row_shape))
         stride, column_major = _stride(array), False
         if stride is None:
@@ -79,22 +116,31 @@ class Matrix(ctypes.Structure):
 
     _fields_ = [("size", c_int64), ("values", c_void_p), ("offsets", c_void_p), ("columns", c_void_p)]
 
-    def __init__(self, matrix: Any) -> None:
-        sparse = hasattr(matrix, "tocsr")
-        matrix = matrix.tocsr() if sparse else real(matrix, "matrix")
+    def __init__(self, matrix: Any, name: str) -> None:
+        """Takes an array, or a sparse matrix in CSR layout."""
+        parts: list[tuple[Any, Any]] = [(matrix, np.float64)]
+        if is_sparse(matrix):
+            # A shallow copy, since the check may replace its arrays. It keeps the engine's reads within them.
+            matrix = copy.copy(matrix)
+            matrix.check_format()
+            parts = [(real(matrix.data, name), np.float64), (matrix.indptr, np.int64), (matrix.indices, np.int32)]
+        self._arrays = [np.require(part, dtype, ("C", "A")) for part, dtype in parts]
+        super().__init__(matrix.shape[0], *(array.ctypes.data for array in self._arrays))
+
+    @staticmethod
+    def between_items(matrix: Any) -> Matrix:
+        """Returns a square matrix, with each cell stored once."""
+        matrix = matrix.tocsr() if is_sparse(matrix) else real(matrix, "matrix")
         if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
             raise SeriateError(
                 f"the matrix must be square, and its shape is {matrix.shape}: give rows of coordinates to order, "
                 "and expand condensed distances with scipy.spatial.distance.squareform"
             )
-        parts: list[tuple[Any, Any]] = [(matrix, np.float64)]
-        if sparse:
+        if is_sparse(matrix):
             matrix = matrix.copy()  # the next two calls work in place
             matrix.check_format()
             matrix.sum_duplicates()
-            parts = [(real(matrix.data, "matrix"), np.float64), (matrix.indptr, np.int64), (matrix.indices, np.int32)]
-        self._arrays = [np.require(part, dtype, ("C", "A")) for part, dtype in parts]
-        super().__init__(matrix.shape[0], *(array.ctypes.data for array in self._arrays))
+        return Matrix(matrix, "matrix")
 
 
 class _Result(ctypes.Structure):
@@ -111,9 +157,25 @@ class _Loan:
         self.__array_interface__ = {"version": 3, "data": (address, False), "shape": (rows,), "typestr": dtype}
 
 
-def result_arrays(job: Handle) -> list[NDArray[Any]]:
-    """Returns t, order, t_sd and outlier."""
+def result_arrays(job: Handle) -> dict[str, Any]:
+    """Returns the arrays of a Result by their names."""
     result = _Result()
     call("results", job.number, ctypes.byref(result))
-    arrays = (result.t, "f8"), (result.order, "i8"), (result.t_sd, "f8"), (result.outlier, "?")
-    return [np.asarray(_Loan(job, address, result.rows, np.dtype(dtype).str)) for address, dtype in arrays]
+
+    def borrow(address: int, dtype: str) -> NDArray[Any]:
+        return np.asarray(_Loan(job, address, result.rows, np.dtype(dtype).str))
+
+    def ask(function: str, dtype: str, *arguments: int) -> NDArray[Any] | None:
+        address = c_void_p()
+        call(function, job.number, *arguments, ctypes.byref(address))
+        return borrow(address.value, dtype) if address.value else None
+
+    motions: list[NDArray[Any]] = []
+    while (motion := ask("motion", "f8", len(motions))) is not None:
+        motions.append(motion)
+    arrays = {"t": "f8", "order": "i8", "t_sd": "f8", "outlier": "?"}
+    return {
+        **{name: borrow(getattr(result, name), dtype) for name, dtype in arrays.items()},
+        "motions": np.column_stack(motions) if motions else None,
+        "part": ask("parts", "i8"),
+    }

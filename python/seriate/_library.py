@@ -23,6 +23,8 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "place": [c_uint64, c_void_p, c_char_p, c_void_p],
     "wait": [c_uint64, c_int32],
     "results": [c_uint64, c_void_p],
+    "motion": [c_uint64, c_int32, c_void_p],
+    "parts": [c_uint64, c_void_p],
     "model": [c_uint64, c_void_p],
     "load": [c_void_p, c_int64, c_void_p],
     "point": [c_uint64, c_double, c_void_p, c_int64],

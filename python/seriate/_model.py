@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import dataclasses
+import math
 import os
 import uuid
 from pathlib import Path
@@ -18,6 +19,8 @@ from ._options import Progress, encode, respell
 
 # Python handles Ctrl-C only between calls into the library, so no call waits for longer than this.
 _WAIT_MILLISECONDS = 50
+# The keys of the summary that are also attributes of a Result.
+_FINDINGS = ("shape", "topology", "verdict", "repeatability", "found_by", "reasons", "warnings")
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -42,10 +45,20 @@ class Result:
     """Every choice made and the time for each stage, as in the command's summary.json."""
     model: Model | None
     """Places more rows on the same curve. A matrix has none."""
+    shape: Literal["curve", "motions", "states", "branches", "cloud", ""] = ""
+    """How the rows lie. It is empty for rows placed on a model that does not record it."""
+    motions: NDArray[np.float64] | None = None
+    """If there are several motions, a column of positions for each, the strongest first. Column 0 is t."""
+    part: NDArray[np.int64] | None = None
+    """If there are several states, islands or branches, each row's, numbered by size from 0; -1 for a skipped row."""
+    repeatability: float = math.nan
+    """How well two halves of the rows, each fitted alone, agree on the order: 1 if exactly, 0 if only by chance."""
+    found_by: str = ""
+    """What found the order: "spectrum", "chain", "robinson", "component" or "route"."""
 
     def __repr__(self) -> str:
         return (
-            f"<seriate.Result: verdict {self.verdict!r}, topology {self.topology!r}, "
+            f"<seriate.Result: shape {self.shape!r}, verdict {self.verdict!r}, topology {self.topology!r}, "
             f"{len(self.t)} rows, {self.summary['outliers']} outliers>"
         )
 
@@ -72,7 +85,7 @@ class Model:
 
     def place(
         self,
-        x: ArrayLike,
+        x: Any,
         *,
         skip_invalid: bool = False,
         threads: int | None = None,
@@ -142,7 +155,8 @@ def _collect(job: Handle) -> Result:
     summary = job.describe()["summary"]
     for key in ("reasons", "warnings"):
         summary[key] = [respell(text) for text in summary[key] or []]
-    t, order, t_sd, outlier = result_arrays(job)
     model = Handle().create("model", job.number)
-    findings = {key: summary[key] for key in ("topology", "verdict", "reasons", "warnings")}
-    return Result(t, order, t_sd, outlier, **findings, summary=summary, model=Model(model) if model.number else None)
+    findings = {key: summary[key] for key in _FINDINGS}
+    if not summary["shape"]:  # such a model has no repeatability either
+        del findings["repeatability"]
+    return Result(**result_arrays(job), **findings, summary=summary, model=Model(model) if model.number else None)

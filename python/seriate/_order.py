@@ -14,7 +14,7 @@ from ._options import Laplacian, Method, Progress, RankRule, Scale, SigmaRule, T
 
 
 def order(
-    x: ArrayLike,
+    x: Any,
     *,
     method: Method = "auto",
     topology: Topology = "auto",
@@ -29,6 +29,7 @@ def order(
     no_self_loops: bool = False,
     all_rows: bool = False,
     start: int | None = None,
+    end: int | None = None,
     skip_invalid: bool = False,
     seed: int = 0,
     threads: int | None = None,
@@ -41,6 +42,7 @@ def order(
 
     Args:
         x: One observation along the first axis; the others are flattened. It is read in place and never changed.
+            It may be a data frame, where NA counts as NaN, or a SciPy sparse matrix.
         method: "spectral" and "hybrid" are the paper's algorithms.
         topology: Whether the curve closes.
         scale: Standardises the columns or the rows first.
@@ -54,6 +56,8 @@ def order(
         no_self_loops: Drops the kernel's diagonal, which the paper's algorithms keep.
         all_rows: Puts every row in the graph, not a sample.
         start: The row that gets t = 0 on a loop, or whose end comes first on an open curve.
+        end: With start, asks for the likeliest route between the two rows, through crowded regions. t then runs along
+            it, and rows far from it are outliers.
         skip_invalid: Gives rows that hold NaN or Inf a t of NaN, where they would be an error.
         seed: Drives every random choice.
         threads: The default is every core. The result does not depend on it.
@@ -85,6 +89,7 @@ def order_matrix(
     no_self_loops: bool = False,
     all_rows: bool = False,
     start: int | None = None,
+    end: int | None = None,
     skip_invalid: bool = False,
     seed: int = 0,
     threads: int | None = None,
@@ -98,7 +103,7 @@ def order_matrix(
         kind: What its entries are; "auto" tells from them. The keywords are those of order.
     """
     options = _encode_keywords(locals(), "matrix")
-    entries = Matrix(matrix)
+    entries = Matrix.between_items(matrix)
     return run(Handle(entries), progress, "order_matrix", ctypes.byref(entries), options)
 
 

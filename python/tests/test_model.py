@@ -5,9 +5,11 @@ import pickle
 import numpy as np
 import pandas
 import pytest
+import sklearn.exceptions
 from sklearn.base import clone
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
+from sklearn.utils import estimator_checks
 from sklearn.utils.validation import check_is_fitted
 
 import seriate
@@ -57,8 +59,35 @@ def test_estimator_has_every_keyword_of_order():
     assert seriate.Seriation(**marked).get_params() == marked
     with pytest.raises(ValueError, match="colour"):
         seriate.Seriation().set_params(colour=1)
-    with pytest.raises(seriate.NotFittedError):
+
+
+def test_not_fitted_is_scikit_learns_error_too():
+    with pytest.raises(sklearn.exceptions.NotFittedError) as raised:
         seriate.Seriation().transform([[1.0]])
+    assert isinstance(raised.value, seriate.NotFittedError)
+    assert isinstance(pickle.loads(pickle.dumps(raised.value)), sklearn.exceptions.NotFittedError)
+
+
+@pytest.mark.filterwarnings("ignore")
+@estimator_checks.parametrize_with_checks([seriate.Seriation()])
+def test_scikit_learns_checks(estimator, check):
+    check(estimator)
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("check", [
+    "dataframe_column_names_consistency", "n_features_in_after_fitting", "set_output_transform",
+    "set_output_transform_pandas", "global_ouptut_transform_pandas", "transformer_get_feature_names_out",
+    "transformer_get_feature_names_out_pandas",
+])
+def test_checks_that_scikit_learn_keeps_for_its_own(check):
+    class Tagged(seriate.Seriation):
+        def _get_tags(self):  # some of these ask for what only BaseEstimator has
+            return sklearn.utils._tags._safe_tags(seriate.Seriation())
+
+    name = "check_" + check
+    getattr(estimator_checks, name if hasattr(estimator_checks, name) else name.replace("ouptut", "output"))(
+        "Seriation", Tagged())
 
 
 def test_estimator_takes_data_frames_and_warns(x):

@@ -1,6 +1,7 @@
 import tracemalloc
 
 import numpy as np
+import pandas
 import pytest
 import scipy.sparse
 
@@ -44,6 +45,34 @@ def test_masks_and_invalid_rows(x):
         seriate.order(hidden)
     result = seriate.order(hidden, skip_invalid=True)
     assert np.flatnonzero(np.isnan(result.t)).tolist() == [5] and result.order[-1] == 5 and result.warnings
+
+
+@pytest.mark.parametrize("dtype", ["Float64", "Float32", "Int64", object])
+def test_pandas_na_is_a_missing_value(x, dtype):
+    whole = np.round(100 * x.astype("f8"))
+    frame = pandas.DataFrame(whole).astype(dtype)
+    frame.iloc[5, 1], whole[5, 1] = pandas.NA, np.nan
+    with pytest.raises(seriate.SeriateError, match="row 5 .*skip_invalid=True"):
+        seriate.order(frame)
+    expected = seriate.order(whole, skip_invalid=True).t
+    for form in (frame, frame.to_numpy(), frame.to_numpy().tolist()):
+        np.testing.assert_allclose(seriate.order(form, skip_invalid=True).t, expected, atol=1e-5)
+
+
+@pytest.mark.parametrize("layout", ["csr", "csc", "coo", "lil", "dok", "bsr"])
+def test_sparse_rows_give_what_dense_ones_do(layout):
+    truth = draw_loop()[1]
+    bumps = np.maximum(np.cos(truth[:, None] - np.arange(30) * 2 * np.pi / 30) - 0.7, 0)
+    sparse = scipy.sparse.coo_matrix(bumps).asformat(layout)
+    result = seriate.order(sparse)
+    assert np.array_equal(result.t, seriate.order(bumps).t) and angle_error(result.t, truth) < 0.05
+    assert np.array_equal(result.model.place(sparse).t, result.model.place(bumps).t)
+
+
+def test_sparse_entries_of_one_cell_add_up_and_stay_as_they_were(x, fitted):
+    columns, starts = np.tile(np.r_[5:-1:-1, :6], len(x)), 12 * np.arange(len(x) + 1)
+    halves = scipy.sparse.csr_matrix((np.c_[x[:, ::-1], x].ravel() / 2, columns.copy(), starts))
+    assert np.array_equal(seriate.order(halves).t, fitted.t) and np.array_equal(halves.indices, columns)
 
 
 def unaligned(x):
@@ -124,7 +153,8 @@ def test_huge_options_are_only_limits(x, method, options):
     (np.eye(3), ValueError, "too few"), (np.ones((50, 3)), ValueError, "identical"),
     (np.arange(50.0), ValueError, "shape"), (np.full((9, 2), np.inf), ValueError, "NaN or Inf"),
     (np.ones((9, 2), complex), TypeError, "complex"), ([["a"]], TypeError, "real numbers"),
-    (None, TypeError, "NoneType"), (scipy.sparse.eye(9), TypeError, "order_matrix"),
+    (None, TypeError, "NoneType"), (scipy.sparse.csr_matrix(np.ones((9, 2), complex)), TypeError, "complex"),
+    (scipy.sparse.csr_matrix((0, 3)), ValueError, "nothing to order"),
 ])
 def test_bad_input_is_an_exception(rows, error, words):
     with pytest.raises(error, match=words):
