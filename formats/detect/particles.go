@@ -9,9 +9,7 @@ import (
 	"slices"
 
 	"github.com/spectral-seriation/seriate/formats/internal/array"
-	"github.com/spectral-seriation/seriate/formats/internal/cs"
 	"github.com/spectral-seriation/seriate/formats/internal/input"
-	"github.com/spectral-seriation/seriate/formats/internal/npyhead"
 	"github.com/spectral-seriation/seriate/formats/pickle"
 )
 
@@ -28,55 +26,13 @@ type Particles interface {
 	Close() error
 }
 
-type subsetter interface {
-	Len() int
-	WriteSubset(w io.Writer, rows []int) error
-}
-
-type particles struct {
-	subsetter
-	*opener
-}
-
 // OpenParticles opens a STAR file or a cryoSPARC dataset. The images that it points to need not exist.
 func OpenParticles(path string) (Particles, error) {
-	o := newOpener(context.Background(), path, Options{})
-	file, err := o.subsetter()
+	table, err := OpenParticleTable(context.Background(), path, Options{})
 	if err != nil {
-		return nil, o.finish(err)
-	}
-	return particles{file, o}, nil
-}
-
-func (o *opener) subsetter() (subsetter, error) {
-	blob, format, err := o.content(o.path)
-	switch {
-	case err != nil:
 		return nil, err
-	case format == formatSTAR:
-		o.format = formatSTAR
-		return o.parseSTAR(blob)
-	case format == formatNPY:
-		h, err := npyhead.Read(blob.Reader(), blob.Size)
-		if err != nil {
-			return nil, err
-		} else if h.Fields != nil {
-			o.format = formatCS
-			return cs.New(h, blob)
-		}
 	}
-	return nil, fmt.Errorf("particles must be in a STAR file or a cryoSPARC dataset, and this is of the format %s", format)
-}
-
-func (p particles) Extension() string { return "." + p.format }
-
-func (p particles) Close() error { return p.finish(nil) }
-
-func (p particles) WriteSubset(w io.Writer, rows []int) error {
-	if i := slices.IndexFunc(rows, func(row int) bool { return row < 0 || row >= p.Len() }); i >= 0 {
-		return fmt.Errorf("%s has %d particles, and so no row %d", p.path, p.Len(), rows[i])
-	}
-	return p.subsetter.WriteSubset(w, rows)
+	return table, nil
 }
 
 // ReadIndices reads row numbers, counted from 0, from a pickle, an NPY file or text. Booleans give the places of

@@ -3,13 +3,11 @@
 package cs
 
 import (
-	"bufio"
 	"bytes"
 	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"math"
 	"slices"
 	"strconv"
@@ -174,23 +172,4 @@ func viewOf(x, y, z float64) [3]float64 {
 	x, y, z = x/angle, y/angle, z/angle
 	sin, cos := math.Sincos(angle)
 	return [3]float64{y*sin + x*z*(1-cos), -x*sin + y*z*(1-cos), cos + z*z*(1-cos)}
-}
-
-// WriteSubset writes a dataset of the given records, each copied as it is.
-func (f *File) WriteSubset(w io.Writer, rows []int) error {
-	header, err := f.header.WithLength(len(rows))
-	if err != nil {
-		return err
-	}
-	out := bufio.NewWriterSize(w, 1<<16)
-	write := func(p []byte) error { _, err := out.Write(p); return err }
-	if err := write(header); err != nil {
-		return err
-	}
-	for _, row := range rows {
-		if err := f.eachChunk(row, 1, write); err != nil {
-			return err
-		}
-	}
-	return out.Flush()
 }

@@ -123,6 +123,10 @@ type parser struct {
 }
 
 func (p *parser) line(s *lines.Scanner) error {
+	if p.loop.isPlainRow(s.Line()) {
+		p.loop.rows = append(p.loop.rows, span{s.Start, s.End})
+		return nil
+	}
 	if p.loop == nil && bytes.HasPrefix(s.Line(), []byte(";")) {
 		p.inText = !p.inText
 		return nil

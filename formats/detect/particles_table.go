@@ -1,0 +1,134 @@
+package detect
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/spectral-seriation/seriate/formats/internal/array"
+	"github.com/spectral-seriation/seriate/formats/internal/cs"
+	"github.com/spectral-seriation/seriate/formats/internal/input"
+	"github.com/spectral-seriation/seriate/formats/internal/npyhead"
+	"github.com/spectral-seriation/seriate/formats/internal/source"
+)
+
+// ParticleTable is Particles that also says who its rows are, and how they were imaged.
+type ParticleTable struct {
+	file    particleFile
+	opener  *opener
+	imaging func(row int) (view [3]float64, defocus, group float64, err error)
+}
+
+type particleFile interface {
+	Len() int
+	Labels() []string
+	Texts(label string, lo, hi int, visit func(row int, value []byte)) error
+	Imaging() func(row int) (view [3]float64, defocus, group float64, err error)
+	WriteSubsets(to []io.Writer, rows [][]int) error
+}
+
+// OpenParticleTable opens a STAR file or a cryoSPARC dataset. The images that it points to need not exist. Of the
+// options, Key, Encoding and Memory apply, the first two only to a STAR file.
+func OpenParticleTable(ctx context.Context, path string, opt Options) (*ParticleTable, error) {
+	o := newOpener(ctx, path, opt)
+	file, err := o.particleFile()
+	if err != nil {
+		return nil, o.finish(err)
+	}
+	return &ParticleTable{file, o, file.Imaging()}, nil
+}
+
+func (o *opener) particleFile() (particleFile, error) {
+	blob, format, err := o.content(o.path)
+	switch {
+	case err != nil:
+		return nil, err
+	case format == formatSTAR:
+		o.format = formatSTAR
+		if err := o.checkLineIndex(blob); err != nil {
+			return nil, err
+		}
+		return o.parseSTAR(blob)
+	case format == formatNPY:
+		h, err := npyhead.Read(blob.Reader(), blob.Size)
+		if err != nil {
+			return nil, err
+		} else if h.Fields != nil {
+			o.format = formatCS
+			return cs.New(h, blob)
+		}
+	}
+	return nil, fmt.Errorf("particles must be in a STAR file or a cryoSPARC dataset, and this is of the format %s", format)
+}
+
+// checkLineIndex refuses a text whose lines are too many to index, going by those in its middle.
+func (o *opener) checkLineIndex(text source.Blob) error {
+	const bytesPerLine = 40 // two offsets, in a list that grows
+	sample := make([]byte, min(text.Size/2, 64<<10)+1)
+	if err := array.ReadFull(text.ReaderAt, sample, text.Size/2-1); err != nil {
+		return err
+	}
+	lines := float64(bytes.Count(sample, []byte("\n"))) * float64(text.Size) / float64(len(sample))
+	return input.CheckMemory("the index of its rows", bytesPerLine*lines, o.opt.Memory)
+}
+
+// Len returns the number of rows.
+func (p *ParticleTable) Len() int { return p.file.Len() }
+
+// Extension returns ".star" or ".cs".
+func (p *ParticleTable) Extension() string { return "." + p.opener.format }
+
+// Close releases the file.
+func (p *ParticleTable) Close() error { return p.opener.finish(nil) }
+
+// Labels returns the names of the columns, without a STAR file's underscore.
+func (p *ParticleTable) Labels() []string { return p.file.Labels() }
+
+// Texts visits a column's values in the rows from lo up to hi, and nothing if there is no such column. A value lasts
+// until visit returns. In a dataset, rlnImageName stands for blob/idx and blob/path, as N@path with N from 1.
+func (p *ParticleTable) Texts(label string, lo, hi int, visit func(row int, value []byte)) error {
+	if lo >= hi {
+		return nil
+	}
+	if err := p.check(lo, hi-1); err != nil {
+		return err
+	}
+	return p.file.Texts(label, lo, hi, visit)
+}
+
+// Imaging returns the unit vector along which a row's image was taken, its defocus in ångströms, and its optics or
+// exposure group. What the table lacks is NaN.
+func (p *ParticleTable) Imaging(row int) (view [3]float64, defocus, group float64, err error) {
+	if err := p.check(row); err != nil {
+		return view, 0, 0, err
+	}
+	return p.imaging(row)
+}
+
+// WriteSubset is that of Particles.
+func (p *ParticleTable) WriteSubset(w io.Writer, rows []int) error {
+	return p.WriteSubsets([]io.Writer{w}, [][]int{rows})
+}
+
+// WriteSubsets writes the subset rows[k] to to[k], row by row. If each list increases, one pass serves them all.
+func (p *ParticleTable) WriteSubsets(to []io.Writer, rows [][]int) error {
+	if len(to) != len(rows) {
+		return fmt.Errorf("%d subsets cannot go to %d writers", len(rows), len(to))
+	}
+	for _, list := range rows {
+		if err := p.check(list...); err != nil {
+			return err
+		}
+	}
+	return p.file.WriteSubsets(to, rows)
+}
+
+func (p *ParticleTable) check(rows ...int) error {
+	count := p.Len()
+	if i := slices.IndexFunc(rows, func(row int) bool { return row < 0 || row >= count }); i >= 0 {
+		return fmt.Errorf("%s has %d particles, and so no row %d", p.opener.path, count, rows[i])
+	}
+	return nil
+}
