@@ -21,12 +21,15 @@ type exportCommand struct {
 	Particles  string        `placeholder:"FILE" help:"STAR or .cs file to cut into a subset for each bin."`
 	Indices    string        `placeholder:"FILE" help:"For a run on a subset: the number in the whole set of each of its rows, as in cryoDRGN's --ind."`
 	Average    string        `placeholder:"STACK" help:"Images or volumes to average in each bin."`
+	ByPosition bool          `help:"Match rows by position, whatever their names."`
+	Tilts      string        `enum:"auto,none,listed,sorted" default:"auto" placeholder:"HOW" help:"The STAR file's rows are tilts of particles numbered as listed (cryoDRGN) or sorted (RECOVAR); or none are; or auto."`
+	Memory     byteSize      `placeholder:"SIZE" help:"Memory budget, such as 1G; the default is what is free."`
 
-	Stack stackFlags `embed:"" group:"Reading the stack:"`
+	Stack stackFlags `embed:"" group:"Reading the particles and the stack:"`
 }
 
 func (exportCommand) Help() string {
-	return `It writes bin-00.pkl and so on (row numbers from 0), path.txt (a point of the curve for each bin), occupancy.csv and export.json. --particles adds bin-00.star or bin-00.cs and so on, and --average adds averages.mrcs.
+	return `It writes bin-00.pkl and so on (row numbers from 0), path.txt (a point of the curve for each bin), occupancy.csv and export.json. --particles adds bin-00.star, or bin-00.cs with its .csg, and so on. --average adds averages.mrcs, and average-00.mrc and so on for volumes. Rows are matched by uid, image name or file name if the run had them, and else by position.
 
 Examples:
 
@@ -45,6 +48,7 @@ func (c *exportCommand) Run(s *session) error {
 	if err := opt.Validate(); err != nil {
 		return usageError{err}
 	}
+	tuneHeap(int64(c.Memory))
 	if err := c.Out.apply(s); err != nil {
 		return err
 	}
@@ -52,9 +56,13 @@ func (c *exportCommand) Run(s *session) error {
 	if err := target.Check(nil); err != nil {
 		return err
 	}
-	src := &export.Sources{RunPath: c.Dir, ParticlesPath: c.Particles, IndicesPath: c.Indices, StackPath: c.Average}
+	src := &export.Sources{
+		RunPath: c.Dir, ParticlesPath: c.Particles, IndicesPath: c.Indices, StackPath: c.Average,
+		Reading: c.Stack.options(), ByPosition: c.ByPosition, Tilts: export.Tilts(c.Tilts),
+	}
+	src.Reading.Memory, src.Reading.Threads = int64(c.Memory), c.Out.Threads
 	defer src.Close()
-	if err := src.Open(s.ctx, c.Stack.options()); err != nil {
+	if err := src.Open(s.ctx); err != nil {
 		return err
 	}
 	plan, err := export.NewPlan(s.ctx, src, opt)
@@ -70,6 +78,9 @@ func (c *exportCommand) Run(s *session) error {
 	counts := plan.Counts()
 	s.say("bins    %d of equal %s, with %d to %d rows", c.Bins, map[string]string{"arc": "arc length", "count": "count"}[c.Equal],
 		slices.Min(counts), slices.Max(counts))
+	for _, match := range src.Matches() {
+		s.say("matched %s", match)
+	}
 	s.say("folder  %s", target.Path)
 	return nil
 }

@@ -2,36 +2,52 @@ package export
 
 import (
 	"context"
-	"fmt"
 	"io"
 	"math"
 	"slices"
+	"strings"
+	"sync"
 	"sync/atomic"
 
+	"github.com/spectral-seriation/seriate/cmd/internal/outdir"
 	"github.com/spectral-seriation/seriate/formats/mrc"
 	"github.com/spectral-seriation/seriate/internal/parallel"
-	"github.com/spectral-seriation/seriate/internal/sysmem"
 	"github.com/spectral-seriation/seriate/kernels"
 )
 
 const averagesFile = "averages.mrcs"
 
-// writeAverages writes the mean image or volume of each bin, and zeros for an empty one. Each worker holds one row
-// of the stack at a time.
-func (p *Plan) writeAverages(ctx context.Context, w io.Writer) error {
-	_, cols := p.src.stack.Dims()
-	need := int64(cols) * int64(4*len(p.bins)+12*parallel.Workers(p.opt.Threads))
-	if free := sysmem.Available(); need > free {
-		return fmt.Errorf("the averages need %s of memory, and %s is free; ask for fewer with --bins",
-			sysmem.Format(need), sysmem.Format(free))
+// averageFiles returns the stack of averages. Most programs cannot open a stack of volumes, so each gets its own file too.
+func (p *Plan) averageFiles(ctx context.Context) []outdir.File {
+	stack, averages := p.src.stack, sync.OnceValues(func() ([]float32, error) { return p.averages(ctx) })
+	_, cols := stack.Dims()
+	file := func(name string, first, count int) outdir.File {
+		return outdir.File{Name: name, Write: func(w io.Writer) error {
+			values, err := averages()
+			if err != nil {
+				return err
+			}
+			return mrc.Write(w, stack.Shape, count, stack.PixelSize, values[first*cols:][:count*cols])
+		}}
 	}
+	files := []outdir.File{file(averagesFile, 0, len(p.bins))}
+	for k := 0; k < len(p.bins) && len(stack.Shape) == 3; k++ {
+		files = append(files, file(strings.Replace(p.binName(k), "bin", "average", 1)+".mrc", k, 1))
+	}
+	return files
+}
+
+// averages returns the mean image or volume of each bin, and zeros for an empty one. Each worker holds one row of
+// the stack at a time.
+func (p *Plan) averages(ctx context.Context) ([]float32, error) {
+	_, cols := p.src.stack.Dims()
 	averages := make([]float32, len(p.bins)*cols)
 	step := p.stepper("averaging")
-	err := parallel.For(ctx, p.opt.Threads, len(p.bins), func(_, k int) error {
-		return p.average(ctx, averages[k*cols:(k+1)*cols], p.members(k), step)
+	err := parallel.For(ctx, p.averagers, len(p.bins), func(_, k int) error {
+		return p.average(ctx, averages[k*cols:(k+1)*cols], p.src.inStack.rows(p.line.members(p.bins[k])), step)
 	})
 	if err != nil {
-		return err
+		return nil, err
 	}
 	var spoilt []int
 	for k := range p.bins {
@@ -42,7 +58,7 @@ func (p *Plan) writeAverages(ctx context.Context, w io.Writer) error {
 	if len(spoilt) > 0 {
 		p.warn("%s holds NaN or Inf, and so do the averages of %s", p.src.StackPath, p.nameBins(spoilt))
 	}
-	return mrc.Write(w, p.src.stack.Shape, len(p.bins), p.src.stack.PixelSize, averages)
+	return averages, nil
 }
 
 func (p *Plan) average(ctx context.Context, mean []float32, rows []int, step func()) error {
@@ -76,7 +92,7 @@ func (p *Plan) stepper(stage string) func() {
 	for _, b := range p.bins {
 		total += b.count()
 	}
-	return func() { p.opt.Progress(stage, int(done.Add(1)), total) }
+	return func() { p.opt.Progress(stage, min(int(done.Add(1)), total), total) }
 }
 
 func isInvalid(value float32) bool {

@@ -1,20 +1,18 @@
 // Package export cuts a run into bins along its curve, and writes what other programs need of each.
 //
-// Row numbers in the outputs refer to the whole set of particles. That is the run's own rows, unless indices say
-// that the run saw only a subset.
+// Rows are found in other files by name where they have one, and else by position. Row numbers in the outputs
+// refer to the whole set of particles. That is the run's own rows, unless indices say that the run saw only a subset.
 package export
 
 import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/spectral-seriation/seriate/cmd/internal/outdir"
-	"github.com/spectral-seriation/seriate/formats/pickle"
 	"github.com/spectral-seriation/seriate/pipeline"
 )
 
@@ -64,6 +62,8 @@ type Plan struct {
 	line     line
 	bins     []bin
 	warnings []string
+	// averagers is how many bins the budget lets be averaged at once.
+	averagers int
 }
 
 // NewPlan cuts the run into bins. The options must be valid.
@@ -73,7 +73,7 @@ func NewPlan(ctx context.Context, src *Sources, opt Options) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Plan{src: src, opt: opt}
+	p := &Plan{src: src, opt: opt, warnings: src.warnings}
 	if p.line, err = newLine(ctx, run.Result, ruler, opt); err != nil {
 		return nil, err
 	}
@@ -81,8 +81,14 @@ func NewPlan(ctx context.Context, src *Sources, opt Options) (*Plan, error) {
 		return nil, fmt.Errorf("%d rows cannot fill %d bins; ask for fewer with --bins", rows, opt.Bins)
 	}
 	p.bins = p.line.cut(opt.Bins, opt.EqualCount, opt.Overlap)
+	if err := p.reserve(); err != nil {
+		return nil, err
+	}
 	p.review()
-	return p, nil
+	if src.particles != nil {
+		err = p.checkImaging()
+	}
+	return p, err
 }
 
 // review notes what the user should know before relying on the bins.
@@ -132,47 +138,24 @@ func (p *Plan) Counts() []int {
 func (p *Plan) Write(ctx context.Context, target outdir.Target) ([]string, error) {
 	target.Inputs = p.src.files
 	var files []outdir.File
+	if table := p.src.particles; table != nil {
+		files = p.subsetFiles(table, table.Extension(), p.src.inTable)
+	}
+	if p.src.group != nil {
+		files = append(files, p.groupFiles(target.Path)...)
+	}
 	if p.src.stack != nil {
-		files = append(files, outdir.File{Name: averagesFile, Write: func(w io.Writer) error { return p.writeAverages(ctx, w) }})
+		files = append(files, p.averageFiles(ctx)...)
 	}
 	if p.src.run.Model != nil {
 		files = append(files, p.pathFile())
 	}
 	files = append(files, outdir.File{Name: occupancyFile, Write: p.writeOccupancy})
 	for k := range p.bins {
-		files = append(files, p.binFiles(k)...)
+		files = append(files, p.indexFile(k))
 	}
 	notes, err := target.Publish(ctx, p.opt.Threads, files, p.record)
 	return slices.Concat(p.warnings, notes), err
-}
-
-func (p *Plan) binFiles(k int) []outdir.File {
-	files := []outdir.File{{Name: p.binName(k) + ".pkl", Write: func(w io.Writer) error {
-		rows := p.members(k)
-		indices := make([]int64, len(rows))
-		for i, row := range rows {
-			indices[i] = int64(row)
-		}
-		return pickle.WriteIndices(w, indices)
-	}}}
-	if particles := p.src.particles; particles != nil {
-		files = append(files, outdir.File{Name: p.binName(k) + particles.Extension(), Write: func(w io.Writer) error {
-			return particles.WriteSubset(w, p.members(k))
-		}})
-	}
-	return files
-}
-
-// members returns a bin's rows as increasing numbers in the whole set.
-func (p *Plan) members(k int) []int {
-	rows := p.line.members(p.bins[k])
-	if p.src.indices != nil {
-		for i, row := range rows {
-			rows[i] = p.src.indices[row]
-		}
-	}
-	slices.Sort(rows)
-	return rows
 }
 
 // binName pads every number to one width, so that names sort as the bins do.

@@ -14,6 +14,7 @@ type record struct {
 	Particles  string            `json:"particles,omitempty"`
 	Indices    string            `json:"indices,omitempty"`
 	Average    string            `json:"average,omitempty"`
+	Matched    []string          `json:"matched,omitempty"`
 	Topology   pipeline.Topology `json:"topology"`
 	Equal      string            `json:"equal"`
 	Overlap    float64           `json:"overlap"`
@@ -39,7 +40,7 @@ func (p *Plan) record(listing outdir.Listing) any {
 		Format: recordFormat, Run: p.src.RunPath, Particles: p.src.ParticlesPath, Indices: p.src.IndicesPath,
 		Average: p.src.StackPath, Topology: topologyOf(p.src.run.Result, p.opt.Motion), Equal: "arc", Overlap: p.opt.Overlap,
 		NoOutliers: p.opt.NoOutliers, Warnings: append([]string{}, p.warnings...), Listing: listing,
-		Motion: p.opt.Motion, Part: p.opt.Part, Range: [2]float64{p.line.span.From, p.line.span.To},
+		Matched: p.src.Matches(), Motion: p.opt.Motion, Part: p.opt.Part, Range: [2]float64{p.line.span.From, p.line.span.To},
 	}
 	if p.opt.EqualCount {
 		r.Equal = "count"

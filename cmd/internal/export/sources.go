@@ -2,50 +2,87 @@ package export
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"io/fs"
+	"math"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/spectral-seriation/seriate/cmd/internal/rundir"
 	"github.com/spectral-seriation/seriate/formats/detect"
+	"github.com/spectral-seriation/seriate/internal/parallel"
 )
 
 // Sources is what an export reads. All paths but the run's may be empty.
 type Sources struct {
 	RunPath, ParticlesPath, IndicesPath, StackPath string
+	// Reading applies to the particles and the stack. Its Memory is the budget of the whole export.
+	Reading detect.Options
+	// ByPosition ignores the names of rows.
+	ByPosition bool
+	Tilts      Tilts
 
-	run       rundir.Run
-	indices   []int
-	particles detect.Particles
-	stack     *detect.Input
+	run rundir.Run
+	// names has the run's roster, if there is one, and keys are its hashes.
+	names []roster
+	keys  []uint64
+	// indices gives each row's number in the whole set, or is nil.
+	indices          []int
+	particles        *detect.ParticleTable
+	group            *resultGroup
+	stack            *detect.Input
+	inTable, inStack match
+	budget           budget
 	// files lists what must not be overwritten.
-	files []string
+	files    []string
+	warnings []string
 }
 
-// Open opens the sources, and checks that their rows are the run's. The options are for the stack. Close must follow
-// even after an error.
-func (s *Sources) Open(ctx context.Context, opt detect.Options) (err error) {
-	if s.run, err = rundir.Read(s.RunPath, true); err != nil {
+// Open opens the sources, and finds the run's rows in them. Close must follow even after an error.
+func (s *Sources) Open(ctx context.Context) error {
+	s.files = []string{filepath.Join(s.RunPath, rundir.SummaryFile), s.ParticlesPath, s.IndicesPath, s.StackPath}
+	size, err := rundir.Measure(s.RunPath)
+	if err != nil {
 		return err
 	}
-	s.files = []string{filepath.Join(s.RunPath, rundir.SummaryFile), s.ParticlesPath, s.IndicesPath, s.StackPath}
-	if s.IndicesPath != "" {
-		if err := s.readIndices(); err != nil {
-			return err
-		}
+	if size.Rows > math.MaxInt32 && s.hasFiles() {
+		return fmt.Errorf("the run has %d rows, and at most %d can be matched to a file", size.Rows, math.MaxInt32)
 	}
-	if s.ParticlesPath != "" {
-		if s.particles, err = detect.OpenParticles(s.ParticlesPath); err != nil {
+	if err := s.reserveRun(size); err != nil {
+		return err
+	}
+	steps := []func() error{func() error { return s.readRun(size.Named) }, func() error { return s.openParticles(ctx) }}
+	if err := parallel.For(ctx, s.Reading.Threads, len(steps), func(_, i int) error { return steps[i]() }); err != nil {
+		return err
+	}
+	if s.particles != nil {
+		if err := s.reserveMatching(s.ParticlesPath, s.particles.Len()); err != nil {
 			return err
 		}
-		if err := s.match(s.ParticlesPath, s.particles.Len()); err != nil {
+		if s.inTable, err = s.matchTable(ctx); err != nil {
+			return err
+		}
+		if err := s.findGroup(ctx); err != nil {
 			return err
 		}
 	}
 	if s.StackPath != "" {
-		return s.openStack(ctx, opt)
+		err = s.openStack(ctx)
 	}
-	return nil
+	if indices := s.trainedOn(); indices != "" && s.indices == nil {
+		s.warn("cryoDRGN's config.yaml says that it was trained on the subset %s, so the .pkl files count rows of that subset; "+
+			"add --indices %s for rows of the whole set", indices, indices)
+	}
+	s.keys = nil
+	return err
+}
+
+func (s *Sources) hasFiles() bool { return s.ParticlesPath != "" || s.StackPath != "" }
+
+func (s *Sources) warn(format string, args ...any) {
+	s.warnings = append(s.warnings, fmt.Sprintf(format, args...))
 }
 
 // Close releases the files, which were only read.
@@ -56,29 +93,74 @@ func (s *Sources) Close() {
 	if s.stack != nil {
 		_ = s.stack.Close()
 	}
+	s.group.close()
 }
 
-func (s *Sources) readIndices() (err error) {
-	if s.indices, err = detect.ReadIndices(s.IndicesPath); err != nil {
+// Matches says how the rows of each file were found.
+func (s *Sources) Matches() (lines []string) {
+	if s.particles != nil {
+		lines = append(lines, s.ParticlesPath+" "+s.inTable.how)
+	}
+	if s.stack != nil {
+		lines = append(lines, s.StackPath+" "+s.inStack.how)
+	}
+	return lines
+}
+
+func (s *Sources) readRun(named bool) (err error) {
+	if s.run, err = rundir.Read(s.RunPath, true); err != nil {
 		return err
 	}
-	if len(s.indices) != s.run.Rows {
-		return fmt.Errorf("%s has %d indices, but the run has %d rows; give the indices that its input was selected by",
-			s.IndicesPath, len(s.indices), s.run.Rows)
-	}
-	sorted := slices.Sorted(slices.Values(s.indices))
-	if sorted[0] < 0 {
-		return fmt.Errorf("%s holds the index %d, and rows count from 0", s.IndicesPath, sorted[0])
-	}
-	for i := 1; i < len(sorted); i++ {
-		if sorted[i] == sorted[i-1] {
-			return fmt.Errorf("%s holds the index %d twice, so that particle would have two places", s.IndicesPath, sorted[i])
+	if s.IndicesPath != "" {
+		if err := s.readIndices(); err != nil {
+			return err
 		}
+	}
+	switch in := s.run.Input; {
+	case !s.hasFiles() || s.ByPosition:
+		return nil
+	case !named:
+		s.names = inputRosters(in.Path, in.FileFormat, s.run.Rows, nil)
+		return nil
+	default:
+		s.names = inputRosters(in.Path, in.FileFormat, s.run.Rows, func(visit func(int, []byte)) error {
+			return rundir.ReadNames(s.RunPath, s.run.Rows, visit)
+		})
+	}
+	s.names[0].path = "the run"
+	if s.keys, err = s.names[0].keys(false, roster{}); errors.Is(err, fs.ErrNotExist) {
+		s.warn("the run has lost its %s, and so the names of its rows; they were matched by position", rundir.NamesFile)
+		s.names, s.keys, err = nil, nil, nil
+	}
+	if err != nil {
+		return fmt.Errorf("%w; repeat the run, or give --by-position", err)
 	}
 	return nil
 }
 
-func (s *Sources) openStack(ctx context.Context, opt detect.Options) (err error) {
+// optionsFor gives --key to the file that can use it. An archive needs it sooner than a STAR file does.
+func (s *Sources) optionsFor(path, other string) detect.Options {
+	opt := s.Reading
+	opt.Memory = s.budget.left()
+	hasParts := func(path string) bool {
+		return slices.Contains([]string{".star", ".npz", ".pkl"}, filepath.Ext(strings.TrimSuffix(path, ".gz")))
+	}
+	isArchive := func(path string) bool { return hasParts(path) && !strings.Contains(filepath.Base(path), ".star") }
+	if isArchive(other) || hasParts(other) && !hasParts(path) {
+		opt.Key = ""
+	}
+	return opt
+}
+
+func (s *Sources) openParticles(ctx context.Context) (err error) {
+	if s.ParticlesPath != "" {
+		s.particles, err = detect.OpenParticleTable(ctx, s.ParticlesPath, s.optionsFor(s.ParticlesPath, s.StackPath))
+	}
+	return err
+}
+
+func (s *Sources) openStack(ctx context.Context) (err error) {
+	opt := s.optionsFor(s.StackPath, s.ParticlesPath)
 	// A cryoSPARC file gives its components unless it is asked for images. Asking always would cut volumes into them.
 	opt.Images = opt.Images || filepath.Ext(s.StackPath) == ".cs"
 	if s.stack, err = detect.Open(ctx, s.StackPath, opt); err != nil {
@@ -86,7 +168,10 @@ func (s *Sources) openStack(ctx context.Context, opt detect.Options) (err error)
 	}
 	s.files = append(s.files, s.stack.Files...)
 	rows, cols := s.stack.Dims()
-	if err := s.match(s.StackPath, rows); err != nil {
+	if err := s.reserveStack(rows); err != nil {
+		return err
+	}
+	if s.inStack, err = s.matchStack(ctx); err != nil {
 		return err
 	}
 	if axes := len(s.stack.Shape); axes != 2 && axes != 3 {
@@ -95,25 +180,6 @@ func (s *Sources) openStack(ctx context.Context, opt detect.Options) (err error)
 	// A stack of the run's own shape is on the run's grid, whose pixel size may have come from a STAR file.
 	if s.stack.PixelSize == 0 && slices.Equal(s.stack.Shape, s.run.Input.Shape) {
 		s.stack.PixelSize = s.run.Input.PixelSize
-	}
-	if s.particles != nil && rows != s.particles.Len() {
-		return fmt.Errorf("%s has %d rows, but %s has %d; both must be the whole set", s.StackPath, rows, s.ParticlesPath, s.particles.Len())
-	}
-	return nil
-}
-
-// match refuses a file whose rows cannot be the ones that the run's stand for.
-func (s *Sources) match(path string, rows int) error {
-	switch {
-	case s.indices != nil:
-		if last := slices.Max(s.indices); last >= rows {
-			return fmt.Errorf("%s has %d rows, but %s places the run's %d rows up to index %d; with --indices, give the whole set",
-				path, rows, s.IndicesPath, s.run.Rows, last)
-		}
-	case rows > s.run.Rows:
-		return fmt.Errorf("%s has %d rows, but the run has %d; if the run was on a subset, give its --indices", path, rows, s.run.Rows)
-	case rows < s.run.Rows:
-		return fmt.Errorf("%s has %d rows, but the run has %d; give the file that the run's rows came from", path, rows, s.run.Rows)
 	}
 	return nil
 }

@@ -12,7 +12,7 @@ import (
 
 // commit writes the manifest and puts the result in place.
 func (s *stage) commit(ctx context.Context, manifest any) (notes []string, err error) {
-	err = s.write(ctx, File{s.target.Manifest, func(w io.Writer) error {
+	err = s.write(ctx, File{Name: s.target.Manifest, Write: func(w io.Writer) error {
 		encoder := json.NewEncoder(w)
 		encoder.SetIndent("", "  ")
 		encoder.SetEscapeHTML(false)

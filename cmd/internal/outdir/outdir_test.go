@@ -21,7 +21,7 @@ const manifest = "list.json"
 type tree = map[string]string
 
 func text(name, content string) File {
-	return File{name, func(w io.Writer) error {
+	return File{Name: name, Write: func(w io.Writer) error {
 		_, err := io.WriteString(w, content)
 		return err
 	}}
@@ -159,10 +159,10 @@ func TestFailureChangesNothing(t *testing.T) {
 			"broken":         func(io.Writer) error { return errors.New("broken") },
 			"internal error": func(io.Writer) error { panic("oops") },
 		} {
-			_, err := publish(ctx, Target{Path: path, Force: true}, text("x", "2"), File{"y", write})
+			_, err := publish(ctx, Target{Path: path, Force: true}, text("x", "2"), File{Name: "y", Write: write})
 			refused(t, err, words)
 		}
-		_, err := publish(ctx, Target{Path: path, Force: true}, File{"x", func(io.Writer) error { cancel(); return nil }})
+		_, err := publish(ctx, Target{Path: path, Force: true}, File{Name: "x", Write: func(io.Writer) error { cancel(); return nil }})
 		refused(t, err, "canceled")
 		cancel()
 	}
@@ -172,13 +172,13 @@ func TestFailureChangesNothing(t *testing.T) {
 func TestChangesDuringWritingAreRespected(t *testing.T) {
 	root := t.TempDir()
 	out := filepath.Join(root, "out")
-	_, err := publish(t.Context(), Target{Path: out}, File{"x", func(io.Writer) error {
+	_, err := publish(t.Context(), Target{Path: out}, File{Name: "x", Write: func(io.Writer) error {
 		_, err := publish(t.Context(), Target{Path: out}, text("x", "rival"))
 		return err
 	}})
 	refused(t, err, "--force")
 	expect(t, root, tree{"out/x": "rival"})
-	mustPublish(t, Target{Path: out, Force: true}, File{"y", func(io.Writer) error {
+	mustPublish(t, Target{Path: out, Force: true}, File{Name: "y", Write: func(io.Writer) error {
 		return os.WriteFile(filepath.Join(out, "notes"), []byte("mine"), 0o666)
 	}})
 	expect(t, root, tree{"out/y": "", "out/notes": "mine"})

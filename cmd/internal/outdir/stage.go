@@ -23,13 +23,30 @@ const (
 type File struct {
 	Name  string
 	Write func(w io.Writer) error
+
+	// together and writeAll stand for both in what Together returns.
+	together []string
+	writeAll func(to []io.Writer) error
+}
+
+// Together returns several files as one, for when a single pass writes them all.
+func Together(names []string, write func(to []io.Writer) error) File {
+	return File{together: names, writeAll: write}
+}
+
+// asSeveral puts a single file in the form of Together.
+func (f File) asSeveral() File {
+	if f.together != nil {
+		return f
+	}
+	return Together([]string{f.Name}, func(to []io.Writer) error { return f.Write(to[0]) })
 }
 
 // Names returns the names of the files.
 func Names(files []File) []string {
-	names := make([]string, len(files))
-	for i, file := range files {
-		names[i] = file.Name
+	names := make([]string, 0, len(files))
+	for _, file := range files {
+		names = append(names, file.asSeveral().together...)
 	}
 	return names
 }
@@ -112,32 +129,42 @@ func (s *stage) discard() {
 }
 
 func (s *stage) write(ctx context.Context, file File) error {
-	handle, err := os.OpenFile(filepath.Join(s.staging, file.Name), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if err != nil {
-		return s.unwritten(file.Name, err)
+	file = file.asSeveral()
+	sinks, buffers, writers := []*sink{}, []*bufio.Writer{}, []io.Writer{}
+	for _, name := range file.together {
+		handle, err := os.OpenFile(filepath.Join(s.staging, name), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+		if err != nil {
+			return s.unwritten(name, err)
+		}
+		defer func() { _ = handle.Close() }() // for the paths that have already failed
+		out := &sink{ctx: ctx, file: handle}
+		buffered := bufio.NewWriterSize(out, bufferBytes)
+		sinks, buffers, writers = append(sinks, out), append(buffers, buffered), append(writers, buffered)
 	}
-	defer func() { _ = handle.Close() }() // for the paths that have already failed
-	out := &sink{ctx: ctx, file: handle}
-	buffered := bufio.NewWriterSize(out, bufferBytes)
-	if err = file.Write(buffered); err == nil {
-		err = buffered.Flush()
+	err := file.writeAll(writers)
+	for _, buffered := range buffers {
+		if err == nil {
+			err = buffered.Flush()
+		}
 	}
-	switch {
+	switch failed := slices.IndexFunc(sinks, func(out *sink) bool { return out.err != nil }); {
 	case ctx.Err() != nil:
 		return ctx.Err()
-	case out.err != nil:
-		return s.unwritten(file.Name, out.err)
+	case failed >= 0:
+		return s.unwritten(file.together[failed], sinks[failed].err)
 	case err != nil:
-		return fmt.Errorf("%s: %w", file.Name, err)
+		return fmt.Errorf("%s: %w", file.together[0], err)
 	}
-	if s.durable {
-		err = handle.Sync()
-	}
-	if err == nil || errors.Is(err, errors.ErrUnsupported) {
-		err = handle.Close()
-	}
-	if err != nil {
-		return s.unwritten(file.Name, err)
+	for i, out := range sinks {
+		if s.durable {
+			err = out.file.Sync()
+		}
+		if err == nil || errors.Is(err, errors.ErrUnsupported) {
+			err = out.file.Close()
+		}
+		if err != nil {
+			return s.unwritten(file.together[i], err)
+		}
 	}
 	return nil
 }

@@ -1,7 +1,13 @@
 package rundir
 
 import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
 	"io"
+	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -32,4 +38,67 @@ func defuse(name string) string {
 		return "'" + name
 	}
 	return name
+}
+
+// ReadNames shows visit the name of each of a run's rows, in no particular order. A name lasts until visit returns.
+func ReadNames(dir string, rows int, visit func(row int, name []byte)) error {
+	path := filepath.Join(dir, NamesFile)
+	file, _, err := open(path)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = file.Close() }()
+	records, seen, count := bufio.NewScanner(file), make([]bool, rows), 0
+	records.Buffer(make([]byte, 256<<10), 64<<20)
+	records.Split(splitRecord)
+	for records.Scan(); records.Scan(); count++ { // the first is the header
+		name, row, ok := parseName(records.Bytes())
+		if !ok || row >= rows || seen[row] {
+			return fmt.Errorf("%s is damaged in record %d", path, count+1)
+		}
+		seen[row] = true
+		visit(row, name)
+	}
+	if err := records.Err(); err != nil || count < rows {
+		return errors.Join(fmt.Errorf("%s names %d of the run's %d rows", path, count, rows), err)
+	}
+	return nil
+}
+
+// splitRecord ends a record at the first line ending outside quotes.
+func splitRecord(data []byte, atEOF bool) (advance int, record []byte, err error) {
+	for quotes := 0; ; {
+		length := bytes.IndexByte(data[advance:], '\n') + 1
+		if length == 0 {
+			break
+		}
+		quotes += bytes.Count(data[advance:][:length], []byte{'"'})
+		if advance += length; quotes%2 == 0 {
+			return advance, data[:advance], nil
+		}
+	}
+	if atEOF && len(data) > 0 {
+		return len(data), data, nil
+	}
+	return 0, nil, nil
+}
+
+// parseName undoes writeNames for one record, which another program may have saved again without needless quotes.
+func parseName(record []byte) (name []byte, row int, ok bool) {
+	name, rest, ok := bytes.Cut(record, []byte{','})
+	if record[0] == '"' {
+		name, rest, ok = bytes.Cut(record[1:], []byte{'"'})
+		for ok && bytes.HasPrefix(rest, []byte{'"'}) {
+			var more []byte
+			more, rest, ok = bytes.Cut(rest[1:], []byte{'"'})
+			name = slices.Concat(name, []byte{'"'}, more)
+		}
+		rest = bytes.TrimPrefix(rest, []byte{','})
+	}
+	if bare, marked := bytes.CutPrefix(name, []byte{'\''}); marked && defuse(string(bare)) == string(name) {
+		name = bare
+	}
+	number, _, _ := bytes.Cut(rest, []byte{','})
+	row, err := strconv.Atoi(string(number))
+	return name, row, ok && err == nil && row >= 0
 }

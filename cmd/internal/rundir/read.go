@@ -10,7 +10,6 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/spectral-seriation/seriate/formats/npy"
 	"github.com/spectral-seriation/seriate/pipeline"
 )
 
@@ -26,10 +25,10 @@ func Read(dir string, withModel bool) (Run, error) {
 	}
 	r := Run{Result: &pipeline.Result{Summary: s.Summary}, Input: s.Input}
 	for _, err := range []error{
-		readArray(&r.T, dir, TFile, s.Rows),
-		readArray(&r.Order, dir, OrderFile, s.Rows),
-		readArray(&r.SD, dir, SDFile, s.Rows),
-		readArray(&r.Outlier, dir, OutlierFile, s.Rows),
+		readVector(&r.T, dir, TFile, s.Rows),
+		readVector(&r.Order, dir, OrderFile, s.Rows),
+		readVector(&r.SD, dir, SDFile, s.Rows),
+		readVector(&r.Outlier, dir, OutlierFile, s.Rows),
 	} {
 		if err != nil {
 			return Run{}, err
@@ -52,6 +51,28 @@ func Read(dir string, withModel bool) (Run, error) {
 		r.Model, err = ReadModel(filepath.Join(dir, ModelFile))
 	}
 	return r, err
+}
+
+// Size is what is known of a run before its arrays are read.
+type Size struct {
+	Rows int
+	// Bytes is the memory that Read takes, model included.
+	Bytes int64
+	// Named says that the rows have names, for ReadNames.
+	Named bool
+}
+
+// Measure reads only a run's summary.
+func Measure(dir string) (Size, error) {
+	s, err := readSummary(dir)
+	size := Size{Rows: s.Rows, Named: slices.Contains(s.Files, NamesFile)}
+	// A model is held as it was stored while it is unpacked.
+	for name, copies := range map[string]int64{TFile: 1, OrderFile: 1, SDFile: 1, OutlierFile: 2, MotionsFile: 1, PartFile: 1, ModelFile: 3} {
+		if info, err := os.Stat(filepath.Join(dir, name)); err == nil && slices.Contains(s.Files, name) {
+			size.Bytes += copies * info.Size()
+		}
+	}
+	return size, err
 }
 
 // ReadModel loads a model.npz.
@@ -92,26 +113,6 @@ func readSummary(dir string) (s summary, err error) {
 		return s, fmt.Errorf("%s is not the summary of a run; %s", path, expected)
 	}
 	return s, nil
-}
-
-func readArray[T float64 | int64 | bool](dst *[]T, dir, name string, shape ...int) error {
-	path := filepath.Join(dir, name)
-	file, size, err := open(path)
-	if err != nil {
-		return err
-	}
-	defer func() { _ = file.Close() }()
-	var found []int
-	if *dst, found, err = npy.Read[T](file, size); err != nil {
-		return fmt.Errorf("%s: %w", path, err)
-	}
-	switch {
-	case len(shape) == 1 && len(*dst) != shape[0]:
-		return fmt.Errorf("%s has %d values, but the run has %d rows; repeat the run", path, len(*dst), shape[0])
-	case len(shape) > 1 && !slices.Equal(found, shape):
-		return fmt.Errorf("%s has the shape %v, but the run needs %v; repeat the run", path, found, shape)
-	}
-	return nil
 }
 
 func open(path string) (*os.File, int64, error) {

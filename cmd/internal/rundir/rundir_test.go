@@ -81,6 +81,14 @@ func TestNamesStayText(t *testing.T) {
 	}
 }
 
+func TestNamesComeBack(t *testing.T) {
+	got := make([]string, 4)
+	err := ReadNames(written(t), 4, func(row int, name []byte) { got[row] = string(name) })
+	if err != nil || !slices.Equal(got, sample().Input.Names) {
+		t.Errorf("read %q, %v", got, err)
+	}
+}
+
 func TestDamagedRunIsRefused(t *testing.T) {
 	vector := func(values ...int64) string {
 		var buffer bytes.Buffer

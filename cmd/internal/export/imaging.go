@@ -1,0 +1,125 @@
+package export
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mathext"
+	"gonum.org/v1/gonum/stat"
+)
+
+// A conformation does not depend on how its particle was imaged. So the particles are sorted into cells of like
+// viewing direction, defocus or optics group, and a one-way analysis of variance asks whether t differs between cells.
+const (
+	// imagingSample rows show a dependence that explains 1% of the variance, and less does no harm.
+	imagingSample = 8192
+	// falseAlarms is the chance of any warning when t is independent of all three.
+	falseAlarms = 1e-3
+	// A cell holds at least cellRows, and each axis of a quantity is halved at most halvings times.
+	cellRows, halvings = 20, 3
+)
+
+// imaged is a particle's place along the line, from 0 to 1, and the value of some quantity.
+type imaged struct {
+	place float64
+	value []float64
+}
+
+// checkImaging warns of each way of imaging that t follows more than chance allows.
+func (p *Plan) checkImaging() error {
+	var views, defoci, optics []imaged
+	count := min(len(p.line.rows), imagingSample)
+	for i := range count {
+		place := (float64(i) + 0.5) / float64(count)
+		view, defocus, group, err := p.src.particles.Imaging(p.src.inTable.head(int(p.line.rows[int(place*float64(len(p.line.rows)))])))
+		if err != nil {
+			return err
+		}
+		add := func(list *[]imaged, value ...float64) {
+			if sum := floats.Sum(value); sum-sum == 0 {
+				*list = append(*list, imaged{place, value})
+			}
+		}
+		add(&views, view[:]...)
+		add(&defoci, defocus)
+		add(&optics, group)
+	}
+	quantities := []struct {
+		name  string
+		cells [][]imaged
+	}{{"viewing direction", halve(views, 2*halvings)}, {"defocus", halve(defoci, halvings)}, {"optics group", byValue(optics)}}
+	for _, q := range quantities {
+		if share, chance := dependence(q.cells, p.line.loop); chance < falseAlarms/float64(len(quantities)) {
+			p.warn("t follows the %s in %s, which explains %.2g%% of its variance, more than chance allows; "+
+				"the bins may differ in that and not in conformation", q.name, p.src.ParticlesPath, math.Min(100*share, 99))
+		}
+	}
+	return nil
+}
+
+// halve cuts the rows at the median of their widest axis, again and again. Equal values stay together.
+func halve(rows []imaged, depth int) [][]imaged {
+	if depth == 0 || len(rows) < 2*cellRows {
+		return [][]imaged{rows}
+	}
+	axis, widest, values := 0, 0.0, make([]float64, len(rows))
+	for a := range rows[0].value {
+		for i, row := range rows {
+			values[i] = row.value[a]
+		}
+		if spread := stat.Variance(values, nil); spread > widest {
+			axis, widest = a, spread
+		}
+	}
+	slices.SortFunc(rows, func(a, b imaged) int { return cmp.Compare(a.value[axis], b.value[axis]) })
+	median := rows[len(rows)/2].value[axis]
+	cut := slices.IndexFunc(rows, func(row imaged) bool { return row.value[axis] >= median && row.value[axis] > rows[0].value[axis] })
+	if cut < 0 {
+		return [][]imaged{rows}
+	}
+	return append(halve(rows[:cut], depth-1), halve(rows[cut:], depth-1)...)
+}
+
+func byValue(rows []imaged) (cells [][]imaged) {
+	slices.SortFunc(rows, func(a, b imaged) int { return cmp.Compare(a.value[0], b.value[0]) })
+	for start, i := 0, 1; i <= len(rows); i++ {
+		if i == len(rows) || rows[i].value[0] != rows[start].value[0] {
+			cells, start = append(cells, rows[start:i]), i
+		}
+	}
+	return cells
+}
+
+// dependence tests the line's two slowest waves. It returns the larger share of variance that the cells explain,
+// beyond what any cells would, and the chance of so large a share: R² is Beta((k−1)/2, (n−k)/2) for k cells of n rows.
+func dependence(cells [][]imaged, loop bool) (share, chance float64) {
+	waves := []func(float64) float64{
+		func(place float64) float64 { return math.Cos(turn * place) },
+		func(place float64) float64 { return math.Cos(math.Pi * place) },
+	}
+	if loop {
+		waves[1] = func(place float64) float64 { return math.Sin(turn * place) }
+	}
+	chance = 1
+	for _, wave := range waves {
+		var n, sum, squares, between float64
+		for _, cell := range cells {
+			own := 0.0
+			for _, row := range cell {
+				y := wave(row.place)
+				own, squares = own+y, squares+y*y
+			}
+			n, sum, between = n+float64(len(cell)), sum+own, between+own*own/float64(len(cell))
+		}
+		k, explained := float64(len(cells)), (between-sum*sum/n)/(squares-sum*sum/n)
+		if k < 2 || n <= k || !(explained > 0) {
+			continue
+		}
+		left := max(1-explained, 0)
+		share = max(share, 1-left*(n-1)/(n-k))
+		chance = min(chance, float64(len(waves))*mathext.RegIncBeta((n-k)/2, (k-1)/2, left))
+	}
+	return share, chance
+}

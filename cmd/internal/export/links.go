@@ -1,0 +1,150 @@
+package export
+
+import (
+	"math/bits"
+	"slices"
+)
+
+// links leads from each of some rows to the rows of another file that belong to it. The zero value leads each row
+// to the one of its own number.
+type links struct {
+	// first has an entry for each row that is led from, and next, unless it is nil, for each that is led to. Both
+	// hold −1 for none.
+	first, next []int32
+}
+
+// head returns the first row that a row leads to, or −1.
+func (l links) head(row int) int {
+	if l.first == nil {
+		return row
+	}
+	return int(l.first[row])
+}
+
+// follow returns all that the rows lead to.
+func (l links) follow(rows []int) []int {
+	if l.first == nil {
+		return rows
+	}
+	reached := make([]int, 0, len(rows))
+	for _, row := range rows {
+		for to := l.first[row]; to >= 0; to = l.next[to] {
+			if reached = append(reached, int(to)); l.next == nil {
+				break
+			}
+		}
+	}
+	return reached
+}
+
+// inOrder reports whether each of the first rows leads to its own number, or nowhere.
+func (l links) inOrder() bool {
+	for row, to := range l.first {
+		if to >= 0 && int(to) != row {
+			return false
+		}
+	}
+	return true
+}
+
+// keyIndex finds the first row that has a key. The keys are hashes, so their high bits serve as addresses.
+type keyIndex struct {
+	keys  []uint64
+	slots []int32 // a row plus 1, or 0
+}
+
+func newKeyIndex(keys []uint64) keyIndex { return keyIndex{keys, make([]int32, 2*len(keys)+1)} }
+
+// slot returns the place that holds the key's row, or else where it would go.
+func (x keyIndex) slot(key uint64) *int32 {
+	at, _ := bits.Mul64(key, uint64(len(x.slots)))
+	for x.slots[at] != 0 && x.keys[x.slots[at]-1] != key {
+		if at++; at == uint64(len(x.slots)) {
+			at = 0
+		}
+	}
+	return &x.slots[at]
+}
+
+// pairing is what two lists of keys have in common.
+type pairing struct {
+	links
+	// common counts the rows that were found, and repeats those whose key an earlier row has too.
+	common, repeats int
+	// copied counts the rows that lead to several. Surplus lists some that repeat, but less often than in the other list.
+	copied  int
+	surplus []int
+}
+
+// pair links rows of equal key. A key that comes once leads to all of its like. The copies of one that repeats are
+// paired off in order or, with share, may all lead to a single row.
+func pair(from, to []uint64, share bool) pairing {
+	p := pairing{links: links{make([]int32, len(from)), make([]int32, len(to))}}
+	index := newKeyIndex(from)
+	// again chains the rows of one key, from the first on.
+	again, isFirst := make([]int32, len(from)), make([]bool, len(from))
+	for row := len(from) - 1; row >= 0; row-- {
+		slot := index.slot(from[row])
+		if again[row] = *slot - 1; *slot > 0 {
+			isFirst[*slot-1] = false
+			p.repeats++
+		}
+		*slot, isFirst[row], p.first[row] = int32(row+1), true, -1
+	}
+	for row := len(to) - 1; row >= 0; row-- {
+		p.next[row] = -1
+		if owner := *index.slot(to[row]) - 1; owner >= 0 {
+			p.next[row], p.first[owner] = p.first[owner], int32(row)
+		}
+	}
+	for row, target := range p.first {
+		switch {
+		case !isFirst[row] || target < 0:
+		case again[row] < 0:
+			if p.common++; p.next[target] >= 0 {
+				p.copied++
+			}
+		default:
+			p.pairOff(int32(row), again, share && p.next[target] < 0)
+		}
+	}
+	return p
+}
+
+// pairOff deals the rows that the first of some copies leads to among them all.
+func (p *pairing) pairOff(first int32, again []int32, share bool) {
+	target := p.first[first]
+	for row := first; row >= 0 && target >= 0; row = again[row] {
+		p.first[row] = target
+		p.common++
+		if !share {
+			p.next[target], target = -1, p.next[target]
+		}
+	}
+	if target >= 0 && !share {
+		p.surplus = append(p.surplus, int(first))
+	}
+}
+
+// ascending sorts row numbers. Where they are many and none repeats, as is usual, marking them is quicker than comparing them.
+func ascending(rows []int) []int {
+	if len(rows) == 0 || slices.Max(rows)/64 > 8*len(rows) {
+		slices.Sort(rows)
+		return rows
+	}
+	marks := make([]uint64, slices.Max(rows)/64+1)
+	for _, row := range rows {
+		if marks[row/64]&(1<<(row%64)) != 0 {
+			slices.Sort(rows)
+			return rows
+		}
+		marks[row/64] |= 1 << (row % 64)
+	}
+	rows = rows[:0]
+	for i, word := range marks {
+		for ; word != 0; word &= word - 1 {
+			rows = append(rows, 64*i+bits.TrailingZeros64(word))
+		}
+	}
+	return rows
+}

@@ -1,0 +1,86 @@
+package export
+
+import (
+	"fmt"
+
+	"github.com/spectral-seriation/seriate/cmd/internal/rundir"
+	"github.com/spectral-seriation/seriate/internal/parallel"
+	"github.com/spectral-seriation/seriate/internal/sysmem"
+)
+
+// What an export holds, in bytes.
+const (
+	// programBytes is the code, the runtime and the buffers of the files that are open.
+	programBytes = 24 << 20
+	// lineBytes for each row of the run are its place in the line, and in the lists of the bins being written.
+	lineBytes = 24
+	// indexBytes for each index are the list, its sorted copy and its links.
+	indexBytes = 28
+	// nameBytes for each row that is matched are its key, its slots in the index, and its links.
+	nameBytes = 29
+	// fileRowBytes for each row of a file are its place there, its key, its link and its place in a bin's list.
+	fileRowBytes = 40
+	// usableShare of a budget is what can be held; the collector needs the rest.
+	usableShare = 0.85
+)
+
+// budget counts what an export is going to hold against what it may.
+type budget struct{ total, taken int64 }
+
+func (b budget) left() int64 { return max(int64(usableShare*float64(b.total))-b.taken, 1) }
+
+// take reserves memory, or says what needs more than there is.
+func (b *budget) take(bytes int64, what, wayOut string) error {
+	if bytes > b.left() {
+		return fmt.Errorf("with %s the export needs %s of memory, and has %s; %sraise --memory or free some",
+			what, sysmem.Format(int64(1.05*float64(b.taken+bytes)/usableShare)), sysmem.Format(b.total), wayOut)
+	}
+	b.taken += bytes
+	return nil
+}
+
+func (s *Sources) reserveRun(size rundir.Size) error {
+	s.budget = budget{total: sysmem.Budget(s.Reading.Memory)}
+	perRow := int64(lineBytes)
+	if s.IndicesPath != "" {
+		perRow += indexBytes
+	}
+	if s.hasFiles() && size.Named && !s.ByPosition {
+		perRow += nameBytes
+	}
+	return s.budget.take(programBytes+size.Bytes+perRow*int64(size.Rows), fmt.Sprintf("the run's %d rows", size.Rows), "")
+}
+
+func (s *Sources) reserveMatching(path string, rows int) error {
+	return s.budget.take(fileRowBytes*int64(rows), fmt.Sprintf("the %d rows of %s", rows, path), "")
+}
+
+func (s *Sources) reserveStack(rows int) error {
+	var held int64
+	for _, name := range s.stack.Names {
+		held += int64(len(name)) + 24
+	}
+	if s.particles != nil {
+		held += nameBytes * int64(s.particles.Len())
+	}
+	if err := s.budget.take(held, "the names in "+s.StackPath, ""); err != nil {
+		return err
+	}
+	return s.reserveMatching(s.StackPath, rows)
+}
+
+// reserve counts what depends on the bins. Fewer workers average them if memory is short.
+func (p *Plan) reserve() error {
+	b := &p.src.budget
+	if err := b.take(int64(p.opt.Overlap*lineBytes*float64(len(p.line.rows))), "bins that overlap", "lower --overlap, "); err != nil {
+		return err
+	}
+	if p.src.stack == nil {
+		return nil
+	}
+	// A worker holds a sum in float64, and a row as it is read.
+	_, cols := p.src.stack.Dims()
+	averages, worker := 4*int64(cols)*int64(len(p.bins)), 16*int64(cols)
+	p.averagers = int(min(max((b.left()-averages)/worker, 1), int64(parallel.Workers(p.opt.Threads))))
+	return b.take(averages+int64(p.averagers)*worker, fmt.Sprintf("%d averages", len(p.bins)), "ask for fewer with --bins, ")
+}
