@@ -40,6 +40,8 @@ type runFlags struct {
 	Memory      byteSize `placeholder:"SIZE" help:"Memory budget, such as 1G; the default is what is free."`
 	SkipInvalid bool     `help:"Give rows that hold NaN or Inf a t of NaN, and go on without them."`
 	Strict      bool     `help:"Exit with 3 unless the verdict is curve. The outputs are still written."`
+
+	Report reportFlags `embed:"" group:"In the report:"`
 }
 
 // begin joins the cluster, applies the flags, and puts them in the options.

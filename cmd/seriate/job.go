@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/spectral-seriation/seriate/cmd/internal/export"
+	"github.com/spectral-seriation/seriate/cmd/internal/overlay"
 	"github.com/spectral-seriation/seriate/cmd/internal/rundir"
 	"github.com/spectral-seriation/seriate/formats/detect"
 	"github.com/spectral-seriation/seriate/pipeline"
@@ -22,10 +23,14 @@ type job struct {
 	input  rundir.Input
 	// notes become warnings, and caveats join the verdict's reasons.
 	notes, caveats []string
+	// table is the input, unless that is a matrix. It and overlay are for the report.
+	table   *detect.Input
+	overlay *overlay.Overlay
 }
 
 func newJob(s *session, flags runFlags, input rundir.Input) *job {
 	folder := rundir.Folder{Path: flags.Out.Output, Force: flags.Out.Force, Inputs: []string{input.Path, input.Mask, input.Model}}
+	folder.Inputs = append(folder.Inputs, flags.Report.Color, flags.Report.Map)
 	return &job{session: s, flags: flags, folder: folder, input: input}
 }
 
@@ -61,11 +66,19 @@ func (j *job) openRows(reader readerFlags) (*detect.Input, error) {
 			return nil, err
 		}
 	}
+	j.table = in
 	return in, nil
 }
 
 // compute runs the pipeline and, on the leading process, writes and describes its result.
 func (j *job) compute(run func() (*pipeline.Result, error)) error {
+	defer j.closeOverlay()
+	if j.table != nil { // a file that does not fit is refused before the work
+		rows, _ := j.table.Dims()
+		if err := j.openOverlay(rows); err != nil {
+			return err
+		}
+	}
 	timing := rundir.Timing{Started: j.started, Open: time.Since(j.started)}
 	result, err := run()
 	if err != nil {
@@ -74,12 +87,19 @@ func (j *job) compute(run func() (*pipeline.Result, error)) error {
 	if !j.leads() {
 		return nil
 	}
+	if err := j.openOverlay(len(result.T)); err != nil {
+		return err
+	}
+	extras := j.overlay.Extras
+	if j.table != nil && result.Model != nil {
+		extras.Table = j.table.PreciseRows
+	}
 	result.Warnings = slices.Concat(j.notes, result.Warnings)
 	for _, caveat := range j.caveats {
 		result.Reasons = append(result.Reasons, strings.ToUpper(caveat[:1])+caveat[1:]+".")
 	}
 	j.beginWriting()
-	notes, err := j.folder.Write(j.ctx, rundir.Run{Result: result, Input: j.input}, timing, j.flags.Out.Threads)
+	notes, err := j.folder.Write(j.ctx, rundir.Run{Result: result, Input: j.input, Extras: extras}, timing, j.flags.Out.Threads)
 	if err != nil {
 		return err
 	}

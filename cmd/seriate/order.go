@@ -46,6 +46,7 @@ Examples:
   seriate order volumes/ -o out --mask mask.mrc --memory 4G
   seriate order table.csv -o out --scale columns --start 0
   seriate order z.49.pkl -o out --start 17 --end 4021
+  seriate order z.49.pkl -o out --map umap.pkl --color labels.pkl
   seriate order distances.npy -o out --matrix distance
   seriate order x.npy -o out --method spectral --topology loop --rank range`
 }

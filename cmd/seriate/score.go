@@ -41,6 +41,7 @@ func (c *scoreCommand) Run(s *session) (err error) {
 	if !(c.Delta >= 0 && c.Delta < 0.5) {
 		return usageError{errors.New("--delta must be at least 0 and below 0.5")}
 	}
+	s.progress.start()
 	in := score.Input{Delta: c.Delta}
 	if err := c.readEstimate(s.ctx, &in); err != nil {
 		return err
@@ -54,7 +55,9 @@ func (c *scoreCommand) Run(s *session) (err error) {
 	if in.Data, in.Columns, err = c.readMatching(s.ctx, c.Data, len(in.T), false); err != nil {
 		return err
 	}
+	s.progress.set("scoring", 0, 0)
 	measures, err := score.Measures(in)
+	s.progress.stop()
 	if err != nil {
 		return err
 	}

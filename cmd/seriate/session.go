@@ -98,13 +98,14 @@ func (s *session) say(format string, args ...any) {
 }
 
 // printLine prints text that may quote a file, whose control characters must not reach the terminal.
+// Only a terminal gets it wrapped, so that a script can search a log line by line.
 func printLine(w io.Writer, text string) {
-	_, _ = fmt.Fprintln(w, strings.Map(func(r rune) rune {
+	_, _ = fmt.Fprintln(w, wrap(strings.Map(func(r rune) rune {
 		if unicode.IsControl(r) && r != '\n' && r != '\t' {
 			return unicode.ReplacementChar
 		}
 		return r
-	}, text))
+	}, text), terminalWidth(w)))
 }
 
 // count writes a number with its noun, such as "1 row" or "2 rows".

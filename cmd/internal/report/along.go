@@ -15,20 +15,26 @@ const (
 	// sdRows is how many rows of a bin show its uncertainty.
 	sdRows         = 50
 	listedOutliers = 50
+	// colouredParts is the length of the script's palette.
+	colouredParts = 20
 )
 
 // along describes the rows in equal stretches of t. The counts are exact, and leave out skipped rows.
 type along struct {
 	Rows     []int `json:"rows"`
 	Outliers []int `json:"outliers"`
+	// Parts splits Rows by part, if there are any. Those after the first colouredParts are counted as one.
+	Parts [][]int `json:"parts"`
 	// SD has a row for each bin, with the deviations of some of its rows, and then NaN.
 	SD            singles `json:"sd"`
 	firstOutliers []int
 }
 
+func binAlong(t float64, bins int) int { return min(max(int(t*float64(bins)/turn), 0), bins-1) }
+
 func alongCurve(r *pipeline.Result) along {
 	bins := min(max(int(math.Sqrt(float64(len(r.T)-r.Skipped))), fewestBins), mostBins)
-	binOf := func(t float64) int { return min(max(int(t*float64(bins)/turn), 0), bins-1) }
+	binOf := func(t float64) int { return binAlong(t, bins) }
 	a := along{Rows: make([]int, bins), Outliers: make([]int, bins), SD: make(singles, 0, 4*bins*sdRows)}
 
 	// The order is sorted by t, so a bin's edge takes a search and not a pass.
@@ -43,6 +49,15 @@ func alongCurve(r *pipeline.Result) along {
 			a.SD.add(math.NaN())
 		}
 		a.Rows[bin], rest = n, rest[n:]
+	}
+
+	for range min(len(r.Parts), colouredParts+1) {
+		a.Parts = append(a.Parts, make([]int, bins))
+	}
+	for row, part := range r.Part {
+		if part >= 0 && a.Parts != nil {
+			a.Parts[min(int(part), len(a.Parts)-1)][binOf(r.T[row])]++
+		}
 	}
 
 	for row, left := 0, r.Outliers; left > 0; row++ {

@@ -36,6 +36,7 @@ func (p page) choices(run Run) {
 		neighbours = count(r.Neighbors)
 	}
 	entry(true, "Method", string(r.Method))
+	entry(r.FoundBy != "", "Order found by", r.FoundBy)
 	entry(true, "Topology", string(r.Topology))
 	entry(r.Model != nil, "Standardised", cmp.Or(string(r.Scale), "none"))
 	entry(r.Rank > 0, "Components kept", count(r.Rank)+rule(r.RankRule))
@@ -47,6 +48,9 @@ func (p page) choices(run Run) {
 	entry(r.Delta > 0, "Share at each end δ", number(r.Delta))
 	if r.Start != nil {
 		entry(true, "Starts at row", strconv.Itoa(*r.Start))
+	}
+	if r.End != nil {
+		entry(true, "Ends at row", strconv.Itoa(*r.End))
 	}
 	entry(r.GraphRows > 0, "Graph", counted(r.GraphRows, "row")+", "+count(r.Edges)+" edges")
 	entry(r.Groups > 1, "Separate groups", count(r.Groups))

@@ -2,8 +2,10 @@ package report
 
 import (
 	"encoding/binary"
+	"fmt"
 	"math"
 
+	"github.com/spectral-seriation/seriate/formats"
 	"github.com/spectral-seriation/seriate/pipeline"
 )
 
@@ -14,14 +16,21 @@ type payload struct {
 	Loop bool `json:"loop"`
 	Rank int  `json:"rank"`
 	// Axis is what a coordinate is called.
-	Axis        string    `json:"axis"`
-	Along       along     `json:"along"`
-	Sample      *sample   `json:"sample"`
-	Variances   doubles   `json:"variances"`
-	NoiseEdge   doubles   `json:"noiseEdge"`
-	Eigenvalues doubles   `json:"eigenvalues"`
-	Ladder      *ladder   `json:"ladder"`
-	Averages    *averages `json:"averages"`
+	Axis string `json:"axis"`
+	// Motions says of each whether it closes, Parts names each, and Route holds its first and last rows.
+	Motions []pipeline.Topology `json:"motions"`
+	Parts   []string            `json:"parts"`
+	Route   []int               `json:"route"`
+
+	Landscape   *landscape `json:"landscape"`
+	Trends      *trends    `json:"trends"`
+	Along       along      `json:"along"`
+	Sample      *sample    `json:"sample"`
+	Variances   doubles    `json:"variances"`
+	NoiseEdge   doubles    `json:"noiseEdge"`
+	Eigenvalues doubles    `json:"eigenvalues"`
+	Ladder      *ladder    `json:"ladder"`
+	Averages    *averages  `json:"averages"`
 }
 
 // ladder holds the bandwidths that were tried, a column for each field.
@@ -50,23 +59,58 @@ func (d *doubles) add(values ...float64) {
 	}
 }
 
-func (run Run) payload() *payload {
+func (run Run) payload() (data *payload, err error) {
 	r := run.Result
-	data := &payload{Loop: r.Topology == pipeline.Loop, Rank: r.Rank, Axis: "component", Along: alongCurve(r), Averages: run.averages()}
+	data = &payload{Loop: r.Topology == pipeline.Loop, Rank: r.Rank, Axis: "component", Along: alongCurve(r), Averages: run.averages()}
 	if r.RankRule == "none" {
 		data.Axis = "column"
 	}
+	data.Motions, data.Parts, data.Landscape = append([]pipeline.Topology{}, r.MotionTopologies...), partNames(r), newLandscape(r)
+	if isRoute(&r.Summary) {
+		data.Route = []int{*r.Start, *r.End}
+	}
 	data.Eigenvalues.add(r.Eigenvalues[:min(len(r.Eigenvalues), mostVariances)]...)
 	if d := r.Diagnostics; d != nil {
-		data.Sample, data.Ladder = run.sample(), newLadder(d.Ladder)
+		data.Ladder = newLadder(d.Ladder)
 		data.Variances.add(d.Variances[:min(len(d.Variances), mostVariances)]...)
 		data.NoiseEdge.add(d.NoiseEdge)
 	}
-	return data
+	if data.Sample, err = run.sample(); err != nil {
+		return nil, err
+	}
+	data.Trends, err = run.trends()
+	return data, err
+}
+
+func isRoute(s *pipeline.Summary) bool { return s.Start != nil && s.End != nil }
+
+// partNames gives each part's kind, number and share of the rows.
+func partNames(r *pipeline.Result) []string {
+	names, all := make([]string, len(r.Parts)), 0
+	for _, part := range r.Parts {
+		all += part.Rows
+	}
+	for k, part := range r.Parts {
+		names[k] = fmt.Sprintf("%s %d (%s)", part.Kind, k, percent(share(float64(part.Rows), float64(all))))
+	}
+	return names
+}
+
+// readRows fills dst with the rows from first on, in all their digits.
+func readRows(dst []float64, table formats.Rows, first int) error {
+	if precise, ok := table.(formats.PreciseRows); ok {
+		return precise.ReadRows64(dst, first)
+	}
+	values := make([]float32, len(dst))
+	err := table.ReadRows(values, first)
+	for i, v := range values {
+		dst[i] = float64(v)
+	}
+	return err
 }
 
 func newLadder(rungs []pipeline.Rung) *ladder {
-	if len(rungs) == 0 {
+	if len(rungs) < 2 {
 		return nil
 	}
 	l := new(ladder)

@@ -152,7 +152,8 @@ func TestErrors(t *testing.T) {
 	if err := Write(fullDisk{}, run); !errors.Is(err, io.ErrShortWrite) {
 		t.Errorf("a failed write gave %v", err)
 	}
-	for _, bad := range []Run{{}, {Result: run.Result, Names: []string{"one"}}, {Result: &pipeline.Result{T: []float64{1}}}} {
+	short := Extras{Map: pipeline.Float32Rows(make([]float32, 18), 2)}
+	for _, bad := range []Run{{}, {Result: run.Result, Extras: short}, {Result: run.Result, Names: []string{"one"}}, {Result: &pipeline.Result{T: []float64{1}}}} {
 		if Write(io.Discard, bad) == nil {
 			t.Errorf("%+v was accepted", bad)
 		}
@@ -168,6 +169,7 @@ func BenchmarkWrite(b *testing.B) {
 		{"1e4", func() Run { return table }},
 		{"1e6", func() Run { return enlarged(table, 1e6) }},
 		{"1e7", func() Run { return enlarged(table, 1e7) }},
+		{"motions", func() Run { return sheet(10_000) }},
 		{"images", func() Run { return ordered(b, draw("molecule-images", 1000), pipeline.Options{}, 48, 48) }},
 		{"volumes", func() Run { return line(b, 8, 1<<21, 1, 128, 128, 128) }},
 	} {

@@ -30,7 +30,8 @@ func draw(name string, rows int) synth.Data {
 }
 
 func ordered(tb testing.TB, data synth.Data, opt pipeline.Options, shape ...int) Run {
-	return Run{Result: must(pipeline.Order(tb.Context(), pipeline.Float32Rows(data.X, data.Cols), opt)), Input: "x.npy", Shape: shape}
+	return Run{Result: must(pipeline.Order(tb.Context(), pipeline.Float32Rows(data.X, data.Cols), opt)), Input: "x.npy", Shape: shape,
+		Extras: Extras{Table: pipeline.Float32Rows(data.X, data.Cols)}}
 }
 
 // line returns rows that lie along a straight line, with the last column rising fastest.
@@ -58,7 +59,7 @@ func enlarged(run Run, rows int) Run {
 		row := int64(rank) * 7919 % int64(rows)
 		r.Order[rank], r.T[row], r.SD[row], r.Outlier[row] = row, turn*(float64(rank)+0.5)/float64(rows), 0.1, rank%100 == 0
 	}
-	r.Rows, r.Outliers, run.Result = rows, rows/100, &r
+	r.Rows, r.Outliers, r.Motions, r.Part, run.Result, run.Table = rows, rows/100, nil, nil, &r, nil
 	return run
 }
 
@@ -81,6 +82,8 @@ func embedded(tb testing.TB, page string) (data payload) {
 	}
 	return data
 }
+
+func (d doubles) at(i int) float64 { return math.Float64frombits(binary.LittleEndian.Uint64(d[8*i:])) }
 
 func (s singles) at(i int) float64 {
 	return float64(math.Float32frombits(binary.LittleEndian.Uint32(s[4*i:])))

@@ -1,8 +1,13 @@
 package report
 
 import (
+	"cmp"
+	"fmt"
 	"math"
 	"slices"
+
+	"github.com/spectral-seriation/seriate/formats"
+	"github.com/spectral-seriation/seriate/pipeline"
 )
 
 // The most rows and components in the scatter plots, and in the distance matrix.
@@ -15,6 +20,14 @@ type sample struct {
 	Names   []string `json:"names"`
 	T       singles  `json:"t"`
 	Outlier []byte   `json:"outlier"`
+	// Motions leaves out the first, which is T.
+	Motions []singles `json:"motions"`
+	Part    []int64   `json:"part"`
+	// These are those of Extras, but for the labels that no row of the sample has.
+	Color      doubles        `json:"color"`
+	ColorTitle string         `json:"colorTitle"`
+	Labels     map[int]string `json:"labels"`
+	Map        doubles        `json:"map"`
 	// Eigenvectors has two columns, and is nil if no row has any.
 	Eigenvectors singles `json:"eigenvectors"`
 
@@ -30,24 +43,19 @@ type sample struct {
 	} `json:"matrix"`
 }
 
-func (run Run) sample() *sample {
+func (run Run) sample() (*sample, error) {
 	r, d := run.Result, run.Result.Diagnostics
+	if d == nil && (run.Color != nil || run.Map != nil) {
+		d = &pipeline.Diagnostics{Rows: spread(len(r.T), plotRows)}
+	} else if d == nil {
+		return nil, nil
+	}
 	entries := slices.DeleteFunc(spread(len(d.Rows), plotRows), func(k int) bool { return math.IsNaN(r.T[d.Rows[k]]) })
 	if len(entries) == 0 {
-		return nil
+		return nil, nil
 	}
-	s := &sample{Rows: make(doubles, 0, 8*len(entries)), T: make(singles, 0, 4*len(entries)), Outlier: make([]byte, len(entries))}
-	for i, k := range entries {
-		row := d.Rows[k]
-		s.Rows.add(float64(row))
-		s.T.add(r.T[row])
-		if r.Outlier[row] {
-			s.Outlier[i] = 1
-		}
-		if len(run.Names) > 0 {
-			s.Names = append(s.Names, clip(run.Names[row], longestName))
-		}
-	}
+	s, rows := new(sample), pick(d.Rows, entries)
+	s.addRows(run, rows)
 	if slices.ContainsFunc(d.Eigenvectors, func(v [2]float64) bool { return !math.IsNaN(v[0] + v[1]) }) {
 		s.Eigenvectors = make(singles, 0, 8*len(entries))
 		for _, k := range entries {
@@ -58,7 +66,85 @@ func (run Run) sample() *sample {
 	if len(d.Components) > 0 && len(d.Components[0]) > 0 {
 		s.addComponents(pick(d.Components, entries), d.Curve)
 	}
-	return s
+	return s, s.addExtras(run.Extras, rows)
+}
+
+func (s *sample) addRows(run Run, rows []int) {
+	r := run.Result
+	s.Rows, s.T, s.Outlier, s.Names = rowNumbers(rows), positions(r.T, rows), make([]byte, len(rows)), run.names(rows)
+	for i, row := range rows {
+		if r.Outlier[row] {
+			s.Outlier[i] = 1
+		}
+	}
+	for m := 1; m < min(len(r.Motions), mostMotions); m++ {
+		s.Motions = append(s.Motions, positions(r.Motions[m], rows))
+	}
+	if r.Part != nil {
+		s.Part = pick(r.Part, rows)
+	}
+}
+
+func (s *sample) addExtras(extras Extras, rows []int) error {
+	colors, err := gather(extras.Color, rows)
+	if err != nil {
+		return fmt.Errorf("reading --color: %w", err)
+	}
+	if s.ColorTitle = clip(cmp.Or(extras.ColorTitle, "color"), longestName); extras.Labels != nil {
+		s.Labels = map[int]string{}
+		for _, code := range colors {
+			if code >= 0 && code < float64(len(extras.Labels)) {
+				s.Labels[int(code)] = clip(extras.Labels[int(code)], longestName)
+			}
+		}
+	}
+	places, err := gather(extras.Map, rows)
+	if err != nil {
+		return fmt.Errorf("reading --map: %w", err)
+	}
+	s.Color.add(colors...)
+	s.Map.add(places...)
+	return nil
+}
+
+// gather returns some rows of a table, one after another, or nothing if there is no table.
+func gather(table formats.Rows, rows []int) ([]float64, error) {
+	if table == nil {
+		return nil, nil
+	}
+	_, cols := table.Dims()
+	values := make([]float64, len(rows)*cols)
+	for i, row := range rows {
+		if err := readRows(values[i*cols:][:cols], table, row); err != nil {
+			return nil, err
+		}
+	}
+	return values, nil
+}
+
+func rowNumbers(rows []int) doubles {
+	packed := make(doubles, 0, 8*len(rows))
+	for _, row := range rows {
+		packed.add(float64(row))
+	}
+	return packed
+}
+
+func positions(t []float64, rows []int) singles {
+	packed := make(singles, 0, 4*len(rows))
+	for _, row := range rows {
+		packed.add(t[row])
+	}
+	return packed
+}
+
+func (run Run) names(rows []int) (names []string) {
+	if len(run.Names) > 0 {
+		for _, row := range rows {
+			names = append(names, clip(run.Names[row], longestName))
+		}
+	}
+	return names
 }
 
 func (s *sample) addComponents(points, curve [][]float64) {
@@ -88,10 +174,10 @@ func (s *sample) pack(points [][]float64, dims int) singles {
 	return packed
 }
 
-func pick(points [][]float64, entries []int) [][]float64 {
-	picked := make([][]float64, len(entries))
+func pick[T any](all []T, entries []int) []T {
+	picked := make([]T, len(entries))
 	for i, k := range entries {
-		picked[i] = points[k]
+		picked[i] = all[k]
 	}
 	return picked
 }

@@ -42,6 +42,13 @@ func counted(n int, noun string) string {
 
 func number(v float64) string { return strconv.FormatFloat(v, 'g', 3, 64) }
 
+func percent(share float64) string {
+	if share > 0 && share < 0.005 {
+		return "under 1%"
+	}
+	return fmt.Sprintf("%.0f%%", 100*share)
+}
+
 func dimensions(shape []int) string {
 	return strings.ReplaceAll(strings.Trim(fmt.Sprint(shape), "[]"), " ", " × ")
 }

@@ -45,6 +45,8 @@ type Input struct {
 type Run struct {
 	*pipeline.Result
 	Input Input
+	// Extras are shown in the report, and not stored.
+	Extras report.Extras
 }
 
 // Timing is what the command's own stages took, to go beside the pipeline's.
@@ -109,7 +111,7 @@ func (r Run) files() []outdir.File {
 
 func (r Run) writeReport(w io.Writer) error {
 	in := r.Input
-	return report.Write(w, report.Run{Result: r.Result, Input: in.Path, Shape: in.Shape, Names: in.Names, PixelSize: in.PixelSize})
+	return report.Write(w, report.Run{Result: r.Result, Input: in.Path, Shape: in.Shape, Names: in.Names, PixelSize: in.PixelSize, Extras: r.Extras})
 }
 
 // Vector is an NPY file of one value a row.

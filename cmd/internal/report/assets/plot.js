@@ -1,152 +1,183 @@
-// Arrays, colours and axes.
+// Axes, and drawing as SVG.
 
-const TURN = 2 * Math.PI, WIDTH = 340, HEIGHT = 270;
-const INK = "#1d2733", MUTED = "#5b6877", GRID = "#e9edf1", BLUE = "#2f6db3", RED = "#c8372d", ORANGE = "#d9822b";
-const data = JSON.parse(document.getElementById("data").textContent);
+const WIDTH = 420, FONT = "Helvetica, Arial, 'Liberation Sans', sans-serif", LETTER = 6.8;
 
-const bytes = text => Uint8Array.from(atob(text || ""), c => c.charCodeAt(0));
-const singles = text => Array.from(new Float32Array(bytes(text).buffer));
-const doubles = text => Array.from(new Float64Array(bytes(text).buffer));
-const upTo = n => Array.from({length: n}, (_, i) => i);
-const column = (table, width, j) => upTo(table.length / width).map(i => table[i * width + j]);
-const sorted = values => values.filter(Number.isFinite).sort((a, b) => a - b);
-const quantile = (ascending, q) => ascending[Math.round(q * (ascending.length - 1))];
-
-// oklch gives sRGB for a lightness, a chroma and a hue in degrees. Equal steps in these look equal.
-function oklch(lightness, chroma, hue) {
-  const a = chroma * Math.cos(hue * TURN / 360), b = chroma * Math.sin(hue * TURN / 360);
-  const l = (lightness + 0.39634 * a + 0.21580 * b) ** 3, m = (lightness - 0.10556 * a - 0.06385 * b) ** 3;
-  const s = (lightness - 0.08948 * a - 1.29149 * b) ** 3;
-  return [4.07674 * l - 3.30771 * m + 0.23097 * s, -1.26844 * l + 2.60976 * m - 0.34132 * s, -0.00420 * l - 0.70342 * m + 1.70761 * s]
-    .map(v => Math.round(255 * Math.min(Math.max(v, 0), 1) ** (1 / 2.2)));
-}
-
-// colourOf ends where it began on a loop.
-function colourOf(t) {
-  const u = t / TURN;
-  return `rgb(${data.loop ? oklch(0.66 + 0.13 * Math.cos(t - 1.2), 0.155, 25 + 360 * u) : oklch(0.36 + 0.49 * u, 0.15, 305 - 205 * u)})`;
-}
-
-// paint fills a canvas with pixels, from a function of their number that returns red, green and blue.
-function paint(canvas, width, height, colour) {
-  Object.assign(canvas, {width, height});
-  const image = new ImageData(width, height).data.fill(255);
-  for (let i = 0; i < width * height; i++) image.set(colour(i), 4 * i);
-  canvas.getContext("2d").putImageData(new ImageData(image, width), 0, 0);
-  return canvas;
-}
-
-function label(v) {
-  const size = Math.abs(v), short = Number(v.toPrecision(3));
-  const text = size && (size < 1e-3 || size >= 1e5) ? short.toExponential().replace("+", "") : String(Number(v.toPrecision(4)));
-  return text.replaceAll("-", "−");
-}
-
-// An axis has a title, a map from values to [0, 1], and ticks as pairs of a value and its label.
+// An axis has a title and a range. Values go through its warp first, and ticks(low, high) gives a title's suffix and
+// pairs of a value and its label, for the part of the range that is in view.
 function linearAxis(title, low, high, finest = 0) {
   if (!(high > low)) [low, high] = Number.isFinite(low) && low ? [low - Math.abs(low), low + Math.abs(low)] : [0, 1];
+  return {title, low, high, warp: v => v, ticks: (from, to) => linearTicks(from, to, finest)};
+}
+
+function linearTicks(low, high, finest = 0) {
   const rough = (high - low) / 6, power = 10 ** Math.floor(Math.log10(rough));
   const step = Math.max(finest, power * [1, 2, 5, 10].find(m => m * power >= rough * 0.999));
-  const ticks = upTo(8).map(k => (Math.ceil(low / step) + k) * step).filter(v => v <= high);
-  // Long labels would run into each other, so a power of ten goes into the title.
-  const exponent = Math.floor(Math.log10(Math.max(-low, high))), unit = exponent < -2 || exponent > 4 ? 10 ** exponent : 1;
-  return {title: unit === 1 ? title : `${title} (× ${label(unit)})`, at: v => (v - low) / (high - low), ticks: ticks.map(v => [v, label(v / unit)])};
+  const values = upTo(8).map(k => (Math.ceil(low / step) + k) * step).filter(v => v <= high);
+  // Long labels would run into each other, so a large offset and a power of ten go into the title.
+  const offset = Math.max(-low, high) > 1e4 * step ? values[0] ?? 0 : 0;
+  const exponent = Math.floor(Math.log10(Math.max(offset - low, high - offset))), unit = exponent < -2 || exponent > 4 ? 10 ** exponent : 1;
+  const decimals = clamp(Math.ceil(-Math.log10(step / unit) - 1e-9) || 0, 0, 8), text = v => String(Number(v.toFixed(decimals))).replace("-", "−");
+  const suffix = (offset ? ` ${offset > 0 ? "−" : "+"} ${Number(Math.abs(offset).toPrecision(15))}` : "") + (unit === 1 ? "" : ` (× ${label(unit)})`);
+  return {suffix, marks: values.map(v => [v, text((v - offset) / unit)])};
 }
 
 function logAxis(title, values) {
   const logs = sorted(values.map(Math.log10)), first = logs[0] ?? 0, last = logs.at(-1) ?? 0;
-  const margin = Math.max(0.08 * (last - first), 0.35 - (last - first) / 2), low = first - margin, high = last + margin;
-  const stride = Math.ceil((high - low) / 6), multiples = high - low < 2.2 ? [1, 2, 5] : [1];
-  const ticks = upTo(8).flatMap(k => multiples.map(m => m * 10 ** (stride * (Math.floor(low / stride) + k))));
-  const at = v => (Math.log10(v) - low) / (high - low);
-  return {title, at, ticks: ticks.filter(v => at(v) >= 0 && at(v) <= 1).map(v => [v, label(v)])};
+  const margin = Math.max(0.08 * (last - first), 0.35 - (last - first) / 2);
+  const ticks = (low, high) => {
+    if (high - low < 0.69) return linearTicks(10 ** low, 10 ** high);
+    const stride = Math.ceil((high - low) / 6), multiples = high - low < 2.2 ? [1, 2, 5] : [1];
+    const round = upTo(8).flatMap(k => multiples.map(m => m * 10 ** (stride * (Math.floor(low / stride) + k))));
+    return {marks: round.map(v => [v, label(v)])};
+  };
+  return {title, low: first - margin, high: last + margin, warp: Math.log10, ticks};
 }
 
-const tAxis = {title: "t", at: t => t / TURN, ticks: ["0", "π/2", "π", "3π/2", "2π"].map((text, k) => [k * TURN / 4, text])};
+function motionAxis(m = 0) {
+  const quarters = ["0", "π/2", "π", "3π/2", "2π"].map((text, k) => [k * TURN / 4, text]);
+  return {...linearAxis(motionName(m), 0, TURN), ticks: (low, high) => high - low > 4 ? {marks: quarters} : linearTicks(low, high)};
+}
 
-// Plot draws on a figure's canvas, in units of which it has WIDTH by HEIGHT.
+const escapeText = text => String(text).replace(/[<>&"]/g, c => `&#${c.charCodeAt(0)};`);
+const shorten = (text, letters) => [...text].length > letters ? [...text].slice(0, letters - 1).join("") + "…" : text;
+
+// element writes SVG, and leaves out what has no finite place.
+function element(name, attributes, content = "") {
+  let text = `<${name}`;
+  for (const [key, value] of Object.entries(attributes)) {
+    if (typeof value === "number" && !Number.isFinite(value)) return "";
+    text += ` ${key}="${typeof value === "number" ? Math.round(100 * value) / 100 : value}"`;
+  }
+  return `${text}>${content}</${name}>`;
+}
+
+// Plot gathers one drawing. Its view is the part of each axis that is shown, as shares of the whole range.
 class Plot {
-  static frame = {left: 54, top: 16, width: WIDTH - 70, height: HEIGHT - 54};
-
-  constructor(figure, frame = Plot.frame) {
-    const zoom = Math.max(2, Math.ceil(1.3 * devicePixelRatio));
-    this.canvas = Object.assign(figure.querySelector("canvas"), {width: zoom * WIDTH, height: zoom * HEIGHT});
-    this.pen = this.canvas.getContext("2d");
-    this.pen.scale(zoom, zoom);
-    Object.assign(this.pen, {font: `11px ${getComputedStyle(figure).fontFamily}`, textBaseline: "middle", lineJoin: "round"});
-    Object.assign(this, frame, {right: frame.left + frame.width, bottom: frame.top + frame.height});
+  constructor(id, view) {
+    Object.assign(this, {id, view, shapes: []});
   }
 
-  axes(across, up) {
-    this.x = v => this.left + this.width * across.at(v);
-    this.y = v => this.bottom - this.height * up.at(v);
-    for (const [v, text] of across.ticks) {
-      this.line([[this.x(v), this.top], [this.x(v), this.bottom]], GRID);
-      this.text(text, this.x(v), this.bottom + 13);
+  // axes lays out the frame, and draws everything around it.
+  axes(across, up, {left = 58, width = WIDTH - left - 12, height = 270} = {}) {
+    const top = 10, right = left + width, bottom = top + height;
+    Object.assign(this, {left, top, right, bottom, width, height, end: bottom + 42});
+    const zoomed = (axis, shares) => {
+      const [low, high] = shares.map(u => axis.low + u * (axis.high - axis.low)), at = v => (axis.warp(v) - low) / (high - low);
+      const {suffix = "", marks} = axis.ticks(low, high);
+      return {at, title: shorten(axis.title, 44) + suffix, marks: marks.filter(([v]) => at(v) > -1e-9 && at(v) < 1 + 1e-9)};
+    };
+    const h = zoomed(across, this.view.x), v = zoomed(up, this.view.y);
+    this.x = value => left + width * h.at(value);
+    this.y = value => bottom - height * v.at(value);
+    for (const [value, text] of h.marks) {
+      this.line([[this.x(value), top], [this.x(value), bottom]], GRID);
+      this.text(text, this.x(value), bottom + 13);
     }
-    for (const [v, text] of up.ticks) {
-      this.line([[this.left, this.y(v)], [this.right, this.y(v)]], GRID);
-      this.text(text, this.left - 5, this.y(v), "right");
+    for (const [value, text] of v.marks) {
+      this.line([[left, this.y(value)], [right, this.y(value)]], GRID);
+      this.text(text, left - 5, this.y(value), {"text-anchor": "end"});
     }
-    this.line([[this.left, this.top], [this.left, this.bottom], [this.right, this.bottom]], "#aab4bf");
-    this.text(across.title, this.left + this.width / 2, HEIGHT - 9, "center", INK);
-    this.pen.save();
-    this.pen.rotate(-TURN / 4);
-    this.text(up.title, -this.top - this.height / 2, 7, "center", INK);
-    this.pen.restore();
-    if (across === tAxis) this.colours(this.left, this.bottom + 1, this.width);
+    this.line([[left, top], [left, bottom], [right, bottom]], PALE);
+    this.text(h.title, left + width / 2, bottom + 30, {fill: INK});
+    this.text(v.title, -top - height / 2, up.titleAt ?? left - 49, {fill: INK, transform: "rotate(-90)"});
     return this;
   }
 
-  // clipped keeps what draw does inside the frame.
-  clipped(draw) {
-    this.pen.save();
-    this.pen.beginPath();
-    this.pen.rect(this.left, this.top, this.width, this.height);
-    this.pen.clip();
+  // inside keeps what draw does within the frame.
+  inside(draw, attributes = {}) {
+    const outer = this.shapes;
+    this.shapes = [];
     draw();
-    this.pen.restore();
+    outer.push(element("g", {class: "data", "clip-path": `url(#${this.id}-frame)`, ...attributes}, this.shapes.join("")));
+    this.shapes = outer;
   }
 
-  colours(x, y, width) {
-    for (const k of upTo(64)) this.box(x + width * k / 64, y, width / 64 + 0.3, 4, colourOf(TURN * (k + 0.5) / 64));
+  contains(x, y, margin = 0) {
+    return x >= this.left - margin && x <= this.right + margin && y >= this.top - margin && y <= this.bottom + margin;
   }
 
-  text(text, x, y, textAlign = "center", fillStyle = MUTED) {
-    Object.assign(this.pen, {textAlign, fillStyle}).fillText(text, x, y);
+  add(name, attributes, content) {
+    this.shapes.push(element(name, attributes, content));
   }
 
-  box(x, y, width, height, fillStyle) {
-    Object.assign(this.pen, {fillStyle}).fillRect(x, y, width, height);
+  text(text, x, y, attributes = {}) {
+    this.add("text", {x, y: y + 4, "text-anchor": "middle", fill: MUTED, ...attributes}, escapeText(text));
   }
 
-  line(points, strokeStyle, lineWidth = 1, dash = []) {
-    const pen = Object.assign(this.pen, {strokeStyle, lineWidth});
-    pen.setLineDash(dash);
-    pen.beginPath();
-    for (const [x, y] of points) pen.lineTo(x, y);
-    pen.stroke();
-    pen.setLineDash([]);
+  box(x, y, width, height, fill) {
+    this.add("rect", {x, y, width, height, fill});
   }
 
-  dot(x, y, radius, colour, filled = true) {
-    const pen = Object.assign(this.pen, {fillStyle: colour, strokeStyle: colour, lineWidth: 1.2});
-    pen.beginPath();
-    pen.arc(x, y, radius, 0, TURN);
-    if (filled) pen.fill(); else pen.stroke();
+  // cell fills the rectangle between two pairs of values.
+  cell(x0, x1, y0, y1, fill) {
+    if (y1 > y0) this.box(this.x(x0), this.y(y1), this.x(x1) - this.x(x0), this.y(y0) - this.y(y1), fill);
   }
 
-  cross(x, y, colour) {
-    for (const slope of [-2.2, 2.2]) this.line([[x - 2.2, y - slope], [x + 2.2, y + slope]], colour);
+  line(points, stroke, width = 1, attributes = {}) {
+    const path = points.filter(([x, y]) => Number.isFinite(x + y)).map(([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`);
+    if (path.length < 2) return;
+    this.add("polyline", {points: path.join(" "), fill: "none", stroke, "stroke-width": width, "stroke-linejoin": "round", ...attributes});
   }
 
-  // explain shows the words for the mark that is nearest to the pointer.
+  // level draws a dashed line across the frame, with its meaning if that is given.
+  level(value, text, colour) {
+    this.line([[this.left, this.y(value)], [this.right, this.y(value)]], colour, 1, {"stroke-dasharray": "4 3"});
+    if (text) this.note(text, this.right - 2, this.y(value) - 9, {"text-anchor": "end", fill: colour});
+  }
+
+  // note is text that stays legible over marks.
+  note(text, x, y, attributes) {
+    const width = LETTER * text.length + 6, left = x - {start: 3, end: width - 3}[attributes["text-anchor"]];
+    this.add("rect", {x: left, y: y - 7, width, height: 14, rx: 3, fill: "white", "fill-opacity": 0.8});
+    this.text(text, x, y, attributes);
+  }
+
+  dot(cx, cy, r, fill, attributes = {}) {
+    if (this.contains(cx, cy, r)) this.add("circle", {cx, cy, r, fill, ...attributes});
+  }
+
+  cross(x, y, stroke) {
+    if (this.contains(x, y, 3)) this.add("path", {d: `M${(x - 2).toFixed(1)} ${(y - 2).toFixed(1)}l4 4m0-4l-4 4`, stroke});
+  }
+
+  // The keys go below whatever has been drawn.
+  rampKey(name, ramp, low, high) {
+    const y = this.end + 8, x = this.left + this.width / 2, steps = 48, width = 110;
+    this.text(`${shorten(name, 22)}:  ${low}`, x - 25, y, {"text-anchor": "end"});
+    for (const k of upTo(steps)) this.box(x - 20 + width * k / steps, y - 4, width / steps + 0.4, 8, ramp((k + 0.5) / steps));
+    this.text(high, x - 15 + width, y, {"text-anchor": "start"});
+    this.end += 18;
+  }
+
+  swatchKey(swatches) {
+    let x = Infinity;
+    for (const [name, colour] of swatches) {
+      const text = shorten(name, 28), width = 24 + LETTER * text.length;
+      if (x + width > WIDTH + 10) [x, this.end] = [this.left, this.end + 17];
+      this.box(x, this.end - 14, 10, 10, colour);
+      this.text(text, x + 14, this.end - 9, {"text-anchor": "start"});
+      x += width;
+    }
+  }
+
+  // explain gives words for the mark that is nearest to the pointer.
   explain(marks, words) {
-    this.canvas.onpointermove = event => {
-      const scale = WIDTH / this.canvas.clientWidth;
-      const gaps = marks.map(([x, y]) => Math.hypot(x - scale * event.offsetX, y - scale * event.offsetY));
-      const least = sorted(gaps)[0];
-      this.canvas.title = least < 12 ? words(gaps.indexOf(least)) : "";
+    this.pointedAt = (x, y) => {
+      const gaps = marks.map(mark => this.contains(...mark) ? Math.hypot(mark[0] - x, mark[1] - y) : NaN), least = sorted(gaps)[0];
+      return least < 10 && {words: words(gaps.indexOf(least)), at: marks[gaps.indexOf(least)]};
     };
+  }
+
+  // explainGrid gives words for the cell under the pointer, in a grid that spans both axes.
+  explainGrid(columns, rows, words) {
+    const index = (u, [from, to], n) => clamp(Math.floor(n * (from + u * (to - from))), 0, n - 1);
+    this.pointedAt = (x, y) => this.contains(x, y) && {
+      words: words(index((x - this.left) / this.width, this.view.x, columns), index((this.bottom - y) / this.height, this.view.y, rows)),
+    };
+  }
+
+  markup() {
+    const frame = element("rect", {x: this.left, y: this.top, width: this.width, height: this.height});
+    return element("clipPath", {id: `${this.id}-frame`}, frame) + element("rect", {width: WIDTH, height: this.end, fill: "white"}) + this.shapes.join("");
   }
 }

@@ -1,19 +1,23 @@
-// Looks at the report in each frame, and replaces the page by what it saw, as JSON.
+// Uses the report in each frame as a reader would, and replaces the page by what it saw, as JSON.
 
 const pixels = canvas => canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;
 
-function hasColour(canvas) {
-  const p = pixels(canvas);
-  let coloured = 0;
-  for (let i = 0; i < p.length; i += 4) coloured += p[i + 3] > 128 && Math.abs(p[i] - p[i + 2]) > 60;
-  return coloured > 20;
+// isDrawn wants marks within the frame of a plot, or pictures.
+function isDrawn(figure) {
+  const canvases = [...figure.querySelectorAll("canvas")], frame = figure.querySelector("clipPath rect")?.getBBox();
+  if (canvases.length) return canvases.some(canvas => new Set(pixels(canvas)).size > 5);
+  const overlaps = box => box.x <= 420 && box.x + box.width >= 0 && box.y <= 300 && box.y + box.height >= 0;
+  return Boolean(frame) && [...figure.querySelectorAll(".data > *")].some(mark => overlaps(mark.getBBox()));
 }
 
-function diagonal(canvas) {
-  const p = pixels(canvas), {width, height} = canvas, offset = (width - height) / 2 + 20;
+// diagonal is the mean lightness just off the diagonal of a distance matrix.
+function diagonal(figure) {
+  const image = figure.querySelector("image"), canvas = Object.assign(document.createElement("canvas"), {width: 240, height: 240});
+  canvas.getContext("2d").drawImage(image, 0, 0, 240, 240);
+  const p = pixels(canvas);
   let sum = 0;
-  for (let y = 50; y < height - 100; y++) sum += p[4 * (y * width + y + offset) + 1];
-  return sum / (height - 150);
+  for (let y = 0; y < 230; y++) sum += p[4 * (y * 240 + y + 5) + 1];
+  return sum / 230;
 }
 
 function sliderMoves(page) {
@@ -25,18 +29,70 @@ function sliderMoves(page) {
   return pixels(canvas).some((v, i) => v !== before[i]);
 }
 
+function point(svg, type, x, y) {
+  const {left, top, width} = svg.getBoundingClientRect();
+  svg.dispatchEvent(new PointerEvent(type, {pointerId: 1, clientX: left + x * width / 420, clientY: top + y * width / 420}));
+}
+
+// use points at a plot's last mark, saves the plot, zooms in both ways and out again, and tries every menu.
+function use(figure, window) {
+  const svg = figure.querySelector("svg"), seen = {}, marks = () => svg.querySelector(".data").innerHTML, whole = marks();
+  const press = name => [...figure.querySelectorAll("button")].find(button => button.textContent === name).click();
+  const last = [...svg.querySelector(".data").querySelectorAll("circle, rect")].at(-1), box = last?.getBBox();
+  if (last) point(svg, "pointermove", box.x + box.width / 2, box.y + box.height / 2);
+  const tip = window.document.getElementById("tip");
+  Object.assign(seen, {tip: tip.hidden ? "" : tip.textContent, x: box?.x + box?.width / 2});
+  seen.fills = new Set([...svg.querySelectorAll(".data circle")].map(dot => dot.getAttribute("fill"))).size;
+  seen.curve = svg.querySelector(".curve")?.points.length ?? 0;
+
+  window.HTMLAnchorElement.prototype.click = function () { seen.file = this.download; };
+  window.Blob = class extends Blob { constructor(parts) { super(parts); seen.saved = parts.join(""); } };
+  press("SVG");
+  const saved = new DOMParser().parseFromString(seen.saved, "image/svg+xml");
+  seen.saved = saved.querySelector("parsererror") ? [] : [...saved.querySelectorAll("text")].map(text => text.textContent);
+
+  point(svg, "pointerdown", 150, 40);
+  point(svg, "pointerup", 300, 120);
+  const dragged = marks();
+  press("Reset");
+  const restored = marks(), {left, top} = svg.getBoundingClientRect();
+  const wheel = ctrlKey => svg.dispatchEvent(new WheelEvent("wheel", {deltaY: -100, ctrlKey, clientX: left + 200, clientY: top + 100}));
+  wheel(false);
+  const scrolled = marks();
+  wheel(true);
+  seen.zooms = dragged !== whole && restored === whole && scrolled === whole && marks() !== whole;
+  press("Reset");
+
+  seen.deadMenus = [...figure.querySelectorAll("select")].filter(menu => {
+    const before = svg.innerHTML;
+    menu.selectedIndex = (menu.selectedIndex + 1) % menu.length;
+    menu.dispatchEvent(new Event("change"));
+    return svg.innerHTML === before;
+  }).length;
+  return seen;
+}
+
 function inspect(frame) {
   const page = frame.contentDocument, all = selector => [...page.querySelectorAll(selector)];
+  const shown = () => all("figure[id]").filter(figure => figure.checkVisibility() && isDrawn(figure)).map(figure => figure.id);
+  const answer = shown();
+  page.querySelector("summary").click();
   return {
-    drawn: all("figure[id]").filter(figure => [...figure.querySelectorAll("canvas")].some(hasColour)).map(figure => figure.id),
+    answer, drawn: shown(), figures: all("figure[id]").length,
     errors: all("[data-error]").map(figure => figure.dataset.error),
-    text: all("header, main").map(part => part.textContent).join(" "),
+    text: all("header, main, details").map(part => part.textContent).join(" "),
     foreign: all("b, [src], [href]").length + frame.contentWindow.performance.getEntriesByType("resource").length,
     sliderMoves: sliderMoves(page),
-    diagonal: Object.fromEntries(all("#before, #after").map(figure => [figure.id, diagonal(figure.querySelector("canvas"))])),
+    diagonal: Object.fromEntries(all("#before, #after").map(figure => [figure.id, diagonal(figure)])),
+    used: Object.fromEntries(all("figure[data-draw]:not([data-error])").filter(figure => frame.dataset.use.split(" ").includes(figure.id))
+      .map(figure => [figure.id, use(figure, frame.contentWindow)])),
   };
 }
 
 onload = () => {
-  document.body.textContent = JSON.stringify(Object.fromEntries([...document.querySelectorAll("iframe")].map(f => [f.name, inspect(f)])));
+  try {
+    document.body.textContent = JSON.stringify(Object.fromEntries([...document.querySelectorAll("iframe")].map(f => [f.name, inspect(f)])));
+  } catch (error) {
+    document.body.textContent = error.stack;
+  }
 };

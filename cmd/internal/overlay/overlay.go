@@ -1,0 +1,200 @@
+// Package overlay opens what a user brings to see in the report: a label or value for each row, and a map of the rows.
+package overlay
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spectral-seriation/seriate/cmd/internal/report"
+	"github.com/spectral-seriation/seriate/formats"
+	"github.com/spectral-seriation/seriate/formats/detect"
+)
+
+// Files names the user's files, either of which may be empty. ColorColumn chooses among the columns of Color.
+type Files struct {
+	Color, ColorColumn, Map string
+}
+
+// Overlay is the open files, with a row for each of the input's.
+type Overlay struct {
+	report.Extras
+	// Notes tells the user how rows were matched, where that is not plain.
+	Notes []string
+
+	rows    int
+	names   []string
+	closers []func() error
+}
+
+// Open opens the files for an input of so many rows, whose names may be nil.
+func Open(ctx context.Context, files Files, rows int, names []string) (o *Overlay, err error) {
+	o = &Overlay{rows: rows, names: names}
+	if files.Color != "" {
+		if err = o.openColor(ctx, files.Color, files.ColorColumn); err != nil {
+			err = fmt.Errorf("--color: %w", err)
+		}
+	}
+	if files.Map != "" && err == nil {
+		if err = o.openMap(ctx, files.Map); err != nil {
+			err = fmt.Errorf("--map: %w", err)
+		}
+	}
+	if err != nil {
+		return nil, errors.Join(err, o.Close())
+	}
+	return o, nil
+}
+
+// Close releases the files.
+func (o *Overlay) Close() (err error) {
+	for _, release := range slices.Backward(o.closers) {
+		err = errors.Join(err, release())
+	}
+	return err
+}
+
+func (o *Overlay) open(ctx context.Context, path string, opt detect.Options) (*detect.Input, error) {
+	in, err := detect.Open(ctx, path, opt)
+	if err == nil {
+		o.closers = append(o.closers, in.Close)
+	}
+	return in, err
+}
+
+func (o *Overlay) openMap(ctx context.Context, path string) error {
+	in, err := o.open(ctx, path, detect.Options{})
+	if err != nil {
+		return err
+	}
+	rows, cols := in.Dims()
+	switch {
+	case cols < 2 || cols > rows:
+		return fmt.Errorf("%s is %d × %d, and a map needs a row of two coordinates for each of the input's %d", path, rows, cols, o.rows)
+	case cols > 2:
+		o.Notes = append(o.Notes, fmt.Sprintf("%s has %d columns, and the report's map shows the first two", path, cols))
+	}
+	o.Map, err = o.match(path, in, in.Names, 2)
+	return err
+}
+
+func (o *Overlay) openColor(ctx context.Context, path, column string) error {
+	source, err := o.rereadable(path)
+	if err != nil {
+		return err
+	}
+	var opt detect.Options
+	if column != "" {
+		opt.Columns = []string{column}
+	}
+	o.ColorTitle, _, _ = strings.Cut(filepath.Base(path), ".")
+	in, numbersErr := o.open(ctx, source, opt)
+	if numbersErr != nil || in.Format == "text" {
+		l, err := o.readLabels(source, column, numbersErr == nil)
+		if err != nil {
+			return fmt.Errorf("%s: %w", path, err)
+		}
+		if l != nil {
+			o.ColorTitle, o.Labels = cmp.Or(l.title, o.ColorTitle), l.distinct
+			o.Color, err = o.match(path, l.table(), l.names, 1)
+			return err
+		}
+	}
+	if numbersErr != nil {
+		return numbersErr
+	}
+	if _, cols := in.Dims(); cols > 1 && slices.Contains([]string{"text", "star", "cs"}, in.Format) {
+		return fmt.Errorf("%s has %d columns; choose one with --color-column", path, cols)
+	} else if cols > 1 {
+		return fmt.Errorf("%s has %d values in each row; save just the one to colour by", path, cols)
+	}
+	o.ColorTitle = cmp.Or(column, o.ColorTitle)
+	o.Color, err = o.match(path, in, in.Names, 1)
+	return err
+}
+
+// rereadable copies a pipe to a file, since colours are tried both as numbers and as labels.
+func (o *Overlay) rereadable(path string) (string, error) {
+	if info, err := os.Stat(path); err != nil || info.Mode().IsRegular() || info.IsDir() {
+		return path, err
+	}
+	pipe, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer func() { _ = pipe.Close() }()
+	file, err := os.CreateTemp("", "seriate-color-")
+	if err != nil {
+		return "", err
+	}
+	o.closers = append(o.closers, func() error { return os.Remove(file.Name()) })
+	_, err = io.Copy(file, pipe)
+	return file.Name(), errors.Join(err, file.Close())
+}
+
+// match returns a table's first columns in the input's order: by name if the two share any, and otherwise by position.
+func (o *Overlay) match(path string, table formats.Rows, names []string, cols int) (formats.Rows, error) {
+	m := matched{table: table, rows: o.rows, cols: cols}
+	if o.names != nil && names != nil && !slices.Equal(o.names, names) {
+		places := make(map[string]int, len(names))
+		for place, name := range names {
+			places[name] = place
+		}
+		missing := 0
+		for _, name := range o.names {
+			place, ok := places[name]
+			if !ok {
+				place, missing = -1, missing+1
+			}
+			m.places = append(m.places, place)
+		}
+		switch {
+		case missing == o.rows:
+			m.places = nil
+			o.Notes = append(o.Notes, path+" has no row name in common with the input, so its rows were matched by position")
+		case len(places) < len(names):
+			return nil, fmt.Errorf("%s repeats some names, and does not list them in the input's order, so its rows cannot be matched", path)
+		case missing > 0:
+			o.Notes = append(o.Notes, fmt.Sprintf("%s lacks %d of the input's %d rows, such as %.60q",
+				path, missing, o.rows, o.names[slices.Index(m.places, -1)]))
+		}
+	}
+	if rows, _ := table.Dims(); m.places == nil && rows != o.rows {
+		return nil, fmt.Errorf("%s has %d rows, and the input has %d", path, rows, o.rows)
+	}
+	return m, nil
+}
+
+// matched is a view of a table. Places gives the table's row for each of the view's, or −1, and is nil if they agree.
+type matched struct {
+	table      formats.Rows
+	places     []int
+	rows, cols int
+}
+
+func (m matched) Dims() (rows, cols int) { return m.rows, m.cols }
+
+func (m matched) ReadRows(dst []float32, first int) error {
+	_, width := m.table.Dims()
+	row := make([]float32, width)
+	for i := range len(dst) / m.cols {
+		place := first + i
+		if m.places != nil {
+			place = m.places[place]
+		}
+		if place < 0 {
+			row = slices.Repeat([]float32{float32(math.NaN())}, width)
+		} else if err := m.table.ReadRows(row, place); err != nil {
+			return err
+		}
+		copy(dst[i*m.cols:][:m.cols], row)
+	}
+	return nil
+}

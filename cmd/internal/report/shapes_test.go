@@ -1,0 +1,129 @@
+package report
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/spectral-seriation/seriate/pipeline"
+)
+
+// sheet makes up a result of two motions, with a third of the rows in a well at (1, 4). The rows' components and
+// columns are their two positions and a column of noise.
+func sheet(rows int) Run {
+	random := rand.New(rand.NewPCG(1, 2))
+	r := &pipeline.Result{SD: slices.Repeat([]float64{0.1}, rows), Outlier: make([]bool, rows), Diagnostics: new(pipeline.Diagnostics)}
+	var second, table []float64
+	for row := range rows {
+		a, b := turn*random.Float64(), turn*random.Float64()
+		if row%3 == 0 {
+			a, b = 1+(a-math.Pi)/8, 4+(b-math.Pi)/8
+		}
+		r.T, second, r.Order = append(r.T, a), append(second, b), append(r.Order, int64(row))
+		table = append(table, 1e3*random.NormFloat64(), b, 1e9+1e-3*a)
+		r.Diagnostics.Rows, r.Diagnostics.Components = append(r.Diagnostics.Rows, row), append(r.Diagnostics.Components, []float64{a, b})
+	}
+	slices.SortFunc(r.Order, func(i, j int64) int { return int(math.Copysign(1, r.T[i]-r.T[j])) })
+	r.Motions, r.Diagnostics.Curve = [][]float64{r.T, second}, [][]float64{{0, 3}, {3, 3}, {turn, 3}}
+	r.Summary = pipeline.Summary{
+		Rows: rows, Columns: 3, Shape: pipeline.ShapeMotions, Verdict: pipeline.Doubtful, Topology: pipeline.Open, Repeatability: 0.934,
+		MotionTopologies: []pipeline.Topology{pipeline.Open, pipeline.Loop},
+	}
+	return Run{Result: r, Extras: Extras{Table: pipeline.Float64Rows(table, 3)}}
+}
+
+// states cuts the sheet into three along t.
+func states(rows int) Run {
+	run := sheet(rows)
+	r := run.Result
+	r.Shape, r.Motions, r.MotionTopologies = pipeline.ShapeStates, nil, nil
+	r.Parts = []pipeline.Part{{Kind: pipeline.PartState}, {Kind: pipeline.PartState}, {Kind: pipeline.PartJunk}}
+	for _, t := range r.T {
+		r.Part = append(r.Part, int64(binAlong(t, 3)))
+		r.Parts[binAlong(t, 3)].Rows++
+	}
+	return run
+}
+
+// route keeps a band of the sheet.
+func route(rows int) Run {
+	run := sheet(rows)
+	r := run.Result
+	for row, across := range r.Motions[1] {
+		if r.Outlier[row] = math.Abs(across-3) > 1; r.Outlier[row] {
+			r.Outliers++
+		}
+	}
+	r.Motions, r.MotionTopologies, r.Start, r.End = nil, nil, new(7), new(11)
+	return run
+}
+
+// overlaid adds a map, on which a row's place across is its number, and labels the rows by their halves of t.
+func overlaid(run Run, labels ...string) Run {
+	var places, colors []float64
+	for row, t := range run.Result.T {
+		places, colors = append(places, float64(row), 50*t), append(colors, t/math.Pi)
+		if labels != nil {
+			colors[row] = math.Floor(colors[row])
+		}
+	}
+	run.Map, run.Color, run.Labels, run.ColorTitle = pipeline.Float64Rows(places, 2), pipeline.Float64Rows(colors, 1), labels, "half"
+	return run
+}
+
+func TestShapeComesFirst(t *testing.T) {
+	for words, run := range map[string]Run{"2 motions at once": sheet(90), "2 separate states": states(90), "route from row 7 to row 11": route(90)} {
+		header, _, _ := strings.Cut(render(t, run), "<figure")
+		for _, want := range []string{words, "Shape: " + string(run.Result.Shape), "Verdict: doubtful", "Repeatability: 0.93"} {
+			if !strings.Contains(header, want) {
+				t.Errorf("%q does not come before the figures", want)
+			}
+		}
+	}
+	old := sheet(90)
+	if old.Result.Shape = ""; strings.Contains(render(t, old), "Repeatability") {
+		t.Error("a result that has no repeatability shows one")
+	}
+}
+
+func TestLandscapeCountsEveryRowInItsCell(t *testing.T) {
+	run := sheet(3000)
+	run.Result.Outlier[1] = true
+	l := embedded(t, render(t, run)).Landscape
+	rows, all := l.Maps[0].Rows, 0
+	for _, n := range rows {
+		all += n
+	}
+	if fullest := slices.Index(rows, slices.Max(rows)); all != 2999 || fullest%l.Cells != binAlong(1, l.Cells) || fullest/l.Cells != binAlong(4, l.Cells) {
+		t.Errorf("%d rows are counted, and the fullest of %d² cells is number %d", all, l.Cells, fullest)
+	}
+}
+
+func TestOccupancyIsSplitByPart(t *testing.T) {
+	run := states(900)
+	a := embedded(t, render(t, run)).Along
+	for bin, want := range a.Rows {
+		if got := a.Parts[bin*3/len(a.Rows)][bin]; got != want {
+			t.Errorf("bin %d has %d rows of its part, want %d", bin, got, want)
+		}
+	}
+}
+
+func TestColumnsAreRankedWithoutUnits(t *testing.T) {
+	run := sheet(3000)
+	run.Columns = []string{"noise", "across", "along"}
+	got := embedded(t, render(t, run)).Trends
+	if got.Columns[0].Name != "along" || slices.ContainsFunc(got.Columns, func(c trend) bool { return c.Name == "noise" }) {
+		t.Fatalf("the columns shown are %+.8v", got.Columns)
+	}
+	for i := range len(got.T) / 4 {
+		if want := run.Result.T[int(got.Rows.at(i))]; math.Abs(1e3*(got.Columns[0].Values.at(i)-1e9)-want) > 1e-3 || math.Abs(got.T.at(i)-want) > 1e-6 {
+			t.Fatalf("entry %d is not that of its row", i)
+		}
+	}
+	if run.Shape = []int{3, 2}; must(run.trends()) != nil {
+		t.Error("pixels are shown as columns")
+	}
+}

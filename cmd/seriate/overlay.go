@@ -1,0 +1,39 @@
+package main
+
+import (
+	"errors"
+
+	"github.com/spectral-seriation/seriate/cmd/internal/overlay"
+)
+
+// reportFlags change only the report.
+type reportFlags struct {
+	Color       string `placeholder:"FILE" help:"A label or value for each row, to colour the plots by."`
+	ColorColumn string `placeholder:"NAME" help:"The column of that file, if it has several, by name or by number from 1."`
+	Map         string `placeholder:"FILE" help:"Two coordinates for each row, such as cryoDRGN's umap.pkl, to draw t and the curve on."`
+}
+
+// Validate is called by the parser.
+func (f reportFlags) Validate() error {
+	if f.ColorColumn != "" && f.Color == "" {
+		return errors.New("--color-column needs --color FILE")
+	}
+	return nil
+}
+
+// openOverlay opens the files of reportFlags, once the number of rows is known. A second call does nothing.
+func (j *job) openOverlay(rows int) (err error) {
+	if j.overlay != nil || !j.leads() {
+		return nil
+	}
+	if j.overlay, err = overlay.Open(j.ctx, overlay.Files(j.flags.Report), rows, j.input.Names); err == nil {
+		j.notes = append(j.notes, j.overlay.Notes...)
+	}
+	return err
+}
+
+func (j *job) closeOverlay() {
+	if j.overlay != nil {
+		_ = j.overlay.Close()
+	}
+}
