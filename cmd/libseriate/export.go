@@ -14,6 +14,7 @@ import (
 	"time"
 	"unsafe"
 
+	"github.com/spectral-seriation/seriate/cmd/internal/report"
 	"github.com/spectral-seriation/seriate/formats"
 	"github.com/spectral-seriation/seriate/internal/parallel"
 	"github.com/spectral-seriation/seriate/pipeline"
@@ -22,15 +23,15 @@ import (
 var errNull = errors.New("a pointer that is needed is NULL")
 
 // status runs a call, and turns its error or panic into C's terms.
-func status(report *C.seriate_error, call func() error) C.int {
+func status(failure *C.seriate_error, call func() error) C.int {
 	err := parallel.Guard(call)
 	switch {
 	case err == nil:
 		return C.SERIATE_OK
 	case errors.Is(err, errRunning):
 		return C.SERIATE_RUNNING
-	case report != nil:
-		text, message := view[byte](&report.text[0], int64(len(report.text))), err.Error()
+	case failure != nil:
+		text, message := view[byte](&failure.text[0], int64(len(failure.text))), err.Error()
 		text[copy(text, strings.ToValidUTF8(message[:min(len(message), len(text)-1)], ""))] = 0
 	}
 	return C.SERIATE_FAILED
@@ -45,8 +46,8 @@ func view[T, CType any](first *CType, length int64) []T {
 }
 
 // create is status for a call that makes a job or a model, or nil for neither.
-func create(handle *C.seriate_handle, report *C.seriate_error, call func() (any, error)) C.int {
-	return status(report, func() error {
+func create(handle *C.seriate_handle, failure *C.seriate_error, call func() (any, error)) C.int {
+	return status(failure, func() error {
 		if handle == nil {
 			return errNull
 		}
@@ -60,8 +61,8 @@ func create(handle *C.seriate_handle, report *C.seriate_error, call func() (any,
 }
 
 // fill is status for a call that writes to the caller's buffer.
-func fill(buffer unsafe.Pointer, capacity C.int64_t, size *C.int64_t, report *C.seriate_error, write func(io.Writer) error) C.int {
-	return status(report, func() error {
+func fill(buffer unsafe.Pointer, capacity C.int64_t, size *C.int64_t, failure *C.seriate_error, write func(io.Writer) error) C.int {
+	return status(failure, func() error {
 		if size == nil || buffer == nil && capacity != 0 {
 			return errNull
 		}
@@ -73,8 +74,8 @@ func fill(buffer unsafe.Pointer, capacity C.int64_t, size *C.int64_t, report *C.
 }
 
 // lend is status for a call that points the caller at one of a job's pinned arrays, or at NULL.
-func lend[T, CType any](handle C.seriate_handle, first **CType, report *C.seriate_error, pick func(*pipeline.Result) []T) C.int {
-	return status(report, func() error {
+func lend[T, CType any](handle C.seriate_handle, first **CType, failure *C.seriate_error, pick func(*pipeline.Result) []T) C.int {
+	return status(failure, func() error {
 		if first == nil {
 			return errNull
 		}
@@ -143,20 +144,20 @@ func matrixOf(matrix *C.seriate_matrix) (*formats.Pairwise, error) {
 }
 
 //export seriateGoOrder
-func seriateGoOrder(rows *C.seriate_rows, mask *C.float, options *C.char, handle *C.seriate_handle, report *C.seriate_error) C.int {
-	return create(handle, report, func() (any, error) {
+func seriateGoOrder(rows *C.seriate_rows, mask *C.float, options *C.char, handle *C.seriate_handle, failure *C.seriate_error) C.int {
+	return create(handle, failure, func() (any, error) {
 		table, opt, err := openRows(rows, options)
 		if err != nil {
 			return nil, err
 		}
 		opt.Mask = view[float32](mask, int64(rows.cols))
-		return start(pipeline.Order, table, opt), nil
+		return start(orderRows, table, opt), nil
 	})
 }
 
 //export seriateGoPlace
-func seriateGoPlace(model C.seriate_handle, rows *C.seriate_rows, options *C.char, handle *C.seriate_handle, report *C.seriate_error) C.int {
-	return create(handle, report, func() (any, error) {
+func seriateGoPlace(model C.seriate_handle, rows *C.seriate_rows, options *C.char, handle *C.seriate_handle, failure *C.seriate_error) C.int {
+	return create(handle, failure, func() (any, error) {
 		m, err := lookup[*pipeline.Model](uint64(model), "model")
 		if err != nil {
 			return nil, err
@@ -170,8 +171,8 @@ func seriateGoPlace(model C.seriate_handle, rows *C.seriate_rows, options *C.cha
 }
 
 //export seriateGoOrderMatrix
-func seriateGoOrderMatrix(matrix *C.seriate_matrix, options *C.char, handle *C.seriate_handle, report *C.seriate_error) C.int {
-	return create(handle, report, func() (any, error) {
+func seriateGoOrderMatrix(matrix *C.seriate_matrix, options *C.char, handle *C.seriate_handle, failure *C.seriate_error) C.int {
+	return create(handle, failure, func() (any, error) {
 		opt, kind, err := parseOptions(C.GoString(options))
 		if err != nil {
 			return nil, err
@@ -187,8 +188,8 @@ func seriateGoOrderMatrix(matrix *C.seriate_matrix, options *C.char, handle *C.s
 }
 
 //export seriateGoWait
-func seriateGoWait(handle C.seriate_handle, milliseconds C.int32_t, report *C.seriate_error) C.int {
-	return status(report, func() error {
+func seriateGoWait(handle C.seriate_handle, milliseconds C.int32_t, failure *C.seriate_error) C.int {
+	return status(failure, func() error {
 		j, err := lookup[*job](uint64(handle), "job")
 		if err != nil {
 			return err
@@ -198,8 +199,8 @@ func seriateGoWait(handle C.seriate_handle, milliseconds C.int32_t, report *C.se
 }
 
 //export seriateGoResults
-func seriateGoResults(handle C.seriate_handle, result *C.seriate_result, report *C.seriate_error) C.int {
-	return status(report, func() error {
+func seriateGoResults(handle C.seriate_handle, result *C.seriate_result, failure *C.seriate_error) C.int {
+	return status(failure, func() error {
 		r, err := resultOf(uint64(handle))
 		switch {
 		case err != nil:
@@ -218,8 +219,8 @@ func seriateGoResults(handle C.seriate_handle, result *C.seriate_result, report 
 }
 
 //export seriateGoMotion
-func seriateGoMotion(handle C.seriate_handle, motion C.int32_t, t **C.double, report *C.seriate_error) C.int {
-	return lend(handle, t, report, func(r *pipeline.Result) []float64 {
+func seriateGoMotion(handle C.seriate_handle, motion C.int32_t, t **C.double, failure *C.seriate_error) C.int {
+	return lend(handle, t, failure, func(r *pipeline.Result) []float64 {
 		if motion < 0 || int(motion) >= len(r.Motions) {
 			return nil
 		}
@@ -228,13 +229,13 @@ func seriateGoMotion(handle C.seriate_handle, motion C.int32_t, t **C.double, re
 }
 
 //export seriateGoParts
-func seriateGoParts(handle C.seriate_handle, part **C.int64_t, report *C.seriate_error) C.int {
-	return lend(handle, part, report, func(r *pipeline.Result) []int64 { return r.Part })
+func seriateGoParts(handle C.seriate_handle, part **C.int64_t, failure *C.seriate_error) C.int {
+	return lend(handle, part, failure, func(r *pipeline.Result) []int64 { return r.Part })
 }
 
 //export seriateGoModel
-func seriateGoModel(handle C.seriate_handle, model *C.seriate_handle, report *C.seriate_error) C.int {
-	return create(model, report, func() (any, error) {
+func seriateGoModel(handle C.seriate_handle, model *C.seriate_handle, failure *C.seriate_error) C.int {
+	return create(model, failure, func() (any, error) {
 		r, err := resultOf(uint64(handle))
 		if err != nil || r.Model == nil {
 			return nil, err
@@ -244,16 +245,16 @@ func seriateGoModel(handle C.seriate_handle, model *C.seriate_handle, report *C.
 }
 
 //export seriateGoLoad
-func seriateGoLoad(data unsafe.Pointer, size C.int64_t, model *C.seriate_handle, report *C.seriate_error) C.int {
-	return create(model, report, func() (any, error) {
+func seriateGoLoad(data unsafe.Pointer, size C.int64_t, model *C.seriate_handle, failure *C.seriate_error) C.int {
+	return create(model, failure, func() (any, error) {
 		content := view[byte]((*byte)(data), max(int64(size), 0))
 		return pipeline.LoadModel(bytes.NewReader(content), int64(len(content)))
 	})
 }
 
 //export seriateGoPoint
-func seriateGoPoint(model C.seriate_handle, t C.double, point *C.double, cols C.int64_t, report *C.seriate_error) C.int {
-	return status(report, func() error {
+func seriateGoPoint(model C.seriate_handle, t C.double, point *C.double, cols C.int64_t, failure *C.seriate_error) C.int {
+	return status(failure, func() error {
 		m, err := lookup[*pipeline.Model](uint64(model), "model")
 		switch {
 		case err != nil:
@@ -270,8 +271,8 @@ func seriateGoPoint(model C.seriate_handle, t C.double, point *C.double, cols C.
 }
 
 //export seriateGoSave
-func seriateGoSave(model C.seriate_handle, buffer unsafe.Pointer, capacity C.int64_t, size *C.int64_t, report *C.seriate_error) C.int {
-	return fill(buffer, capacity, size, report, func(w io.Writer) error {
+func seriateGoSave(model C.seriate_handle, buffer unsafe.Pointer, capacity C.int64_t, size *C.int64_t, failure *C.seriate_error) C.int {
+	return fill(buffer, capacity, size, failure, func(w io.Writer) error {
 		m, err := lookup[*pipeline.Model](uint64(model), "model")
 		if err != nil {
 			return err
@@ -280,9 +281,29 @@ func seriateGoSave(model C.seriate_handle, buffer unsafe.Pointer, capacity C.int
 	})
 }
 
+//export seriateGoReport
+func seriateGoReport(handle C.seriate_handle, rows, color, places *C.seriate_rows, about *C.char,
+	buffer unsafe.Pointer, capacity C.int64_t, size *C.int64_t, failure *C.seriate_error,
+) C.int {
+	return fill(buffer, capacity, size, failure, func(w io.Writer) error {
+		r, err := resultOf(uint64(handle))
+		optional := func(rows *C.seriate_rows) (table formats.Rows) {
+			if rows != nil && err == nil {
+				table, err = tableOf(rows)
+			}
+			return table
+		}
+		extras := report.Extras{Table: optional(rows), Color: optional(color), Map: optional(places)}
+		if err != nil {
+			return err
+		}
+		return writeReport(w, r, extras, C.GoString(about))
+	})
+}
+
 //export seriateGoDescribe
-func seriateGoDescribe(handle C.seriate_handle, buffer unsafe.Pointer, capacity C.int64_t, size *C.int64_t, report *C.seriate_error) C.int {
-	return fill(buffer, capacity, size, report, func(w io.Writer) error {
+func seriateGoDescribe(handle C.seriate_handle, buffer unsafe.Pointer, capacity C.int64_t, size *C.int64_t, failure *C.seriate_error) C.int {
+	return fill(buffer, capacity, size, failure, func(w io.Writer) error {
 		if m, err := lookup[*pipeline.Model](uint64(handle), "model"); err == nil {
 			return json.NewEncoder(w).Encode(map[string]any{"columns": m.Columns(), "topology": m.Topology()})
 		}

@@ -6,9 +6,12 @@ import (
 	"context"
 	"errors"
 	"runtime"
+	"slices"
 	"sync"
 	"time"
 
+	"github.com/spectral-seriation/seriate/formats"
+	"github.com/spectral-seriation/seriate/formats/detect"
 	"github.com/spectral-seriation/seriate/internal/parallel"
 	"github.com/spectral-seriation/seriate/pipeline"
 )
@@ -34,6 +37,7 @@ type description struct {
 	Done    int               `json:"done"`
 	Total   int               `json:"total"`
 	Summary *pipeline.Summary `json:"summary,omitempty"`
+	Notes   []string          `json:"notes,omitempty"`
 }
 
 func start[Input any](call func(context.Context, Input, pipeline.Options) (*pipeline.Result, error), input Input, opt pipeline.Options) *job {
@@ -56,6 +60,18 @@ func start[Input any](call func(context.Context, Input, pipeline.Options) (*pipe
 		})
 	}()
 	return j
+}
+
+const matrixWarning = "the input looks like a square matrix between items, but was read as rows of coordinates; " +
+	"give distances or similarities to order_matrix"
+
+// orderRows is pipeline.Order, with a warning for what the command would read as a matrix.
+func orderRows(ctx context.Context, rows formats.Rows, opt pipeline.Options) (*pipeline.Result, error) {
+	result, err := pipeline.Order(ctx, rows, opt)
+	if _, sparse := rows.(sparseRows); err == nil && (sparse && result.Rows == result.Columns || detect.IsMatrix(rows)) {
+		result.Warnings = slices.Insert(result.Warnings, 0, matrixWarning)
+	}
+	return result, err
 }
 
 func (j *job) pinArrays() {
@@ -102,7 +118,9 @@ func (j *job) describe() description {
 	defer j.mu.Unlock()
 	d := j.progress
 	if j.wait(0) == nil {
-		d.Summary = &j.result.Summary
+		if d.Summary = &j.result.Summary; slices.Contains(d.Summary.Warnings, matrixWarning) {
+			d.Notes = []string{matrixWarning}
+		}
 	}
 	return d
 }

@@ -72,6 +72,13 @@ int seriate_save(seriate_handle model, void *buffer, int64_t capacity, int64_t *
     return forked(error) ? SERIATE_FORKED : seriateGoSave(model, buffer, capacity, size, error);
 }
 
+int seriate_report(seriate_handle job, const seriate_rows *rows, const seriate_rows *color, const seriate_rows *map,
+                   const char *about, void *buffer, int64_t capacity, int64_t *size, seriate_error *error) {
+    if (forked(error)) return SERIATE_FORKED;
+    return seriateGoReport(job, (seriate_rows *)rows, (seriate_rows *)color, (seriate_rows *)map, (char *)about, buffer,
+                           capacity, size, error);
+}
+
 int seriate_describe(seriate_handle handle, void *buffer, int64_t capacity, int64_t *size, seriate_error *error) {
     return forked(error) ? SERIATE_FORKED : seriateGoDescribe(handle, buffer, capacity, size, error);
 }

@@ -113,15 +113,21 @@ int seriate_load(const void *data, int64_t size, seriate_handle *model, seriate_
 int seriate_point(seriate_handle model, double t, double *point, int64_t cols, seriate_error *error);
 
 /*
- * These two set *size to the length of their output, and fill buffer with as much of it as capacity allows. If
+ * These three set *size to the length of their output, and fill buffer with as much of it as capacity allows. If
  * *size is the greater, call again with more room. No zero is added at the end.
  */
 
 /* Writes a model as the bytes of a model.npz. */
 int seriate_save(seriate_handle model, void *buffer, int64_t capacity, int64_t *size, seriate_error *error);
+/* Writes the command's report.html for a job that has ended well. Each of the next four may be NULL. rows is the job's
+ * input, whose columns are then plotted. color has one column to colour the rows by, and map has two to draw them at.
+ * about is a JSON object with any of "input" (its name), "row_shape", "names" (of the rows), "columns" (their names),
+ * "color_title", and "labels" (a list of which each color is then an index). */
+int seriate_report(seriate_handle job, const seriate_rows *rows, const seriate_rows *color, const seriate_rows *map,
+                   const char *about, void *buffer, int64_t capacity, int64_t *size, seriate_error *error);
 /* Writes JSON. A model gives {"columns", "topology"}. A job gives its progress as {"stage", "done", "total"}, with
  * "summary" once it has ended well: the shape, the verdict, the repeatability and the rest of the command's
- * summary.json. */
+ * summary.json. "notes" then repeats the warnings that say the input may have been given to the wrong function. */
 int seriate_describe(seriate_handle handle, void *buffer, int64_t capacity, int64_t *size, seriate_error *error);
 
 /* Releases a handle. A job that still runs is cancelled, and reads no more of its input once this returns. A

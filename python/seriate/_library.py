@@ -29,6 +29,7 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "load": [c_void_p, c_int64, c_void_p],
     "point": [c_uint64, c_double, c_void_p, c_int64],
     "save": [c_uint64, c_void_p, c_int64, c_void_p],
+    "report": [c_uint64, c_void_p, c_void_p, c_void_p, c_char_p, c_void_p, c_int64, c_void_p],
     "describe": [c_uint64, c_void_p, c_int64, c_void_p],
 }
 
@@ -96,12 +97,12 @@ class Handle:
         if hasattr(self, "_free"):
             self.close()
 
-    def output(self, name: str) -> bytes:
+    def output(self, name: str, *arguments: object) -> bytes:
         """Calls a function that fills a buffer, with as much room as it turns out to need."""
         size = c_int64(1 << 16)
         while True:
             buffer = ctypes.create_string_buffer(size.value)
-            call(name, self.number, buffer, len(buffer), ctypes.byref(size))
+            call(name, self.number, *arguments, buffer, len(buffer), ctypes.byref(size))
             if size.value <= len(buffer):
                 return bytes(memoryview(buffer)[: size.value])
 

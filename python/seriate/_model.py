@@ -6,7 +6,7 @@ import ctypes
 import dataclasses
 import math
 import os
-import uuid
+import warnings
 from pathlib import Path
 from typing import Any, Callable, Literal
 
@@ -14,8 +14,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._arrays import Rows, result_arrays
+from ._files import FilePath, write_whole
 from ._library import RUNNING, Handle, SeriateError, call
 from ._options import Progress, encode, respell
+from ._report import Report
 
 # Python handles Ctrl-C only between calls into the library, so no call waits for longer than this.
 _WAIT_MILLISECONDS = 50
@@ -90,11 +92,15 @@ class Model:
         skip_invalid: bool = False,
         threads: int | None = None,
         memory: float | None = None,
+        report: FilePath | None = None,
+        color: ArrayLike | None = None,
+        map: ArrayLike | None = None,
         progress: Progress | None = None,
     ) -> Result:
         """Finds where rows lie on the curve, each by itself. The keywords are those of order."""
         rows, options = Rows(x), encode({"skip_invalid": skip_invalid, "threads": threads, "memory": memory})
-        return run(Handle(rows), progress, "place", self._handle.number, ctypes.byref(rows), options)
+        page = Report.wanted(report, x, rows, color, map)
+        return run(Handle(rows), progress, "place", self._handle.number, ctypes.byref(rows), options, report=page)
 
     def point(self, t: ArrayLike) -> NDArray[np.float64]:
         """Returns the curve at each t in the input's coordinates, with the shape t.shape + (columns,)."""
@@ -104,21 +110,12 @@ class Model:
             call("point", self._handle.number, position, point.ctypes.data, self.columns)
         return points
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: FilePath) -> None:
         """Writes the command's model.npz. A file that is there is replaced only once the new one is whole."""
-        content, target = self._handle.output("save"), Path(os.path.realpath(path))
-        partial = target.with_name(f".seriate-{uuid.uuid4().hex}")
-        try:
-            partial.write_bytes(content)
-            partial.replace(target)
-        except OSError as error:
-            raise OSError(error.errno, error.strerror, os.fspath(path)) from None
-        finally:
-            if partial.exists():
-                partial.unlink()
+        write_whole(path, self._handle.output("save"))
 
     @staticmethod
-    def load(path: str | os.PathLike[str]) -> Model:
+    def load(path: FilePath) -> Model:
         """Reads a model.npz, or the one in the folder of a run of the command."""
         file = Path(path, "model.npz") if os.path.isdir(path) else Path(path)
         try:
@@ -137,7 +134,9 @@ class Model:
         return f"<seriate.Model: topology {self.topology!r}, {self.columns} columns>"
 
 
-def run(job: Handle, progress: Progress | None, function: str, *arguments: object) -> Result:
+def run(
+    job: Handle, progress: Progress | None, function: str, *arguments: object, report: Report | None = None
+) -> Result:
     """Starts a job and sees it to its end. Any exception meanwhile, KeyboardInterrupt included, cancels it."""
     try:
         job.create(function, *arguments)
@@ -145,6 +144,8 @@ def run(job: Handle, progress: Progress | None, function: str, *arguments: objec
             if progress is not None and (state := job.describe())["stage"]:
                 progress(state["stage"], state["done"], state["total"])
         job.borrowed = ()
+        if report is not None:
+            report.write(job)
         return _collect(job)
     except BaseException:
         job.close()
@@ -152,7 +153,10 @@ def run(job: Handle, progress: Progress | None, function: str, *arguments: objec
 
 
 def _collect(job: Handle) -> Result:
-    summary = job.describe()["summary"]
+    description = job.describe()
+    for note in description.get("notes", []):
+        warnings.warn(note, stacklevel=4)
+    summary = description["summary"]
     for key in ("reasons", "warnings"):
         summary[key] = [respell(text) for text in summary[key] or []]
     model = Handle().create("model", job.number)

@@ -8,9 +8,11 @@ from typing import Any, Literal
 from numpy.typing import ArrayLike
 
 from ._arrays import Matrix, Rows
+from ._files import FilePath
 from ._library import Handle
 from ._model import Result, run
 from ._options import Laplacian, Method, Progress, RankRule, Scale, SigmaRule, Topology, encode
+from ._report import Report
 
 
 def order(
@@ -34,6 +36,9 @@ def order(
     seed: int = 0,
     threads: int | None = None,
     memory: float | None = None,
+    report: FilePath | None = None,
+    color: ArrayLike | None = None,
+    map: ArrayLike | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Finds each row's position along the loop or open curve that the rows lie near.
@@ -62,16 +67,23 @@ def order(
         seed: Drives every random choice.
         threads: The default is every core. The result does not depend on it.
         memory: A budget in bytes. The default is what is free.
+        report: Where to write the command's report.html. A data frame's index and columns name what it shows.
+        color: A label or value for each row, to colour the report's plots by.
+        map: Two coordinates for each row, such as a UMAP, on which the report draws t and the curve.
         progress: Called with (stage, done, total) about 20 times a second. An exception from it cancels the run.
 
     Raises:
         SeriateError: The input or an option cannot be used.
+
+    Warns:
+        UserWarning: x looks like a matrix between items, which is for order_matrix.
     """
     options = _encode_keywords(locals(), "x", "mask")
     rows = Rows(x)
     weights = None if mask is None else rows.mask(mask)
     address = None if weights is None else weights.ctypes.data
-    return run(Handle(rows, weights), progress, "order", ctypes.byref(rows), address, options)
+    page = Report.wanted(report, x, rows, color, map)
+    return run(Handle(rows, weights), progress, "order", ctypes.byref(rows), address, options, report=page)
 
 
 def order_matrix(
@@ -94,6 +106,9 @@ def order_matrix(
     seed: int = 0,
     threads: int | None = None,
     memory: float | None = None,
+    report: FilePath | None = None,
+    color: ArrayLike | None = None,
+    map: ArrayLike | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Orders items that are known only by their distances or similarities. The result has no model.
@@ -104,8 +119,10 @@ def order_matrix(
     """
     options = _encode_keywords(locals(), "matrix")
     entries = Matrix.between_items(matrix)
-    return run(Handle(entries), progress, "order_matrix", ctypes.byref(entries), options)
+    page = Report.wanted(report, matrix, None, color, map)
+    return run(Handle(entries), progress, "order_matrix", ctypes.byref(entries), options, report=page)
 
 
 def _encode_keywords(arguments: dict[str, Any], *arrays: str) -> bytes:
-    return encode({name: value for name, value in arguments.items() if name not in (*arrays, "progress")})
+    others = (*arrays, "report", "color", "map", "progress")
+    return encode({name: value for name, value in arguments.items() if name not in others})

@@ -53,7 +53,8 @@ def test_estimator_in_a_pipeline(x):
 
 
 def test_estimator_has_every_keyword_of_order():
-    keywords = {name: value for name, value in seriate.order.__kwdefaults__.items() if name != "progress"}
+    of_one_call = ("report", "color", "map", "progress")
+    keywords = {name: value for name, value in seriate.order.__kwdefaults__.items() if name not in of_one_call}
     assert seriate.Seriation().get_params() == keywords
     marked = {name: object() for name in keywords}
     assert seriate.Seriation(**marked).get_params() == marked

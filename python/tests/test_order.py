@@ -1,4 +1,5 @@
 import tracemalloc
+import warnings
 
 import numpy as np
 import pandas
@@ -181,3 +182,15 @@ def test_orders_distances_and_refuses_other_shapes(x):
     for matrix, kind, words in [(x, "auto", "square"), (distances, "far", "kind cannot"), (np.eye(0), "auto", None)]:
         with pytest.raises(seriate.SeriateError, match=words):
             seriate.order_matrix(matrix, kind)
+
+
+def test_a_matrix_given_as_rows_gets_a_warning(x):
+    distances = np.linalg.norm(x[:60, None] - x[:60], axis=2)
+    for matrix in (distances, pandas.DataFrame(distances), scipy.sparse.csr_matrix(np.triu(distances))):
+        with pytest.warns(UserWarning, match="order_matrix") as caught:
+            assert "order_matrix" in seriate.order(matrix).warnings[0]
+        assert caught[0].filename == __file__
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        seriate.order(draw_loop(60, 60)[0])
+        seriate.order_matrix(distances)

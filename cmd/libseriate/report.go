@@ -1,0 +1,35 @@
+//go:build cgo
+
+package main
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spectral-seriation/seriate/cmd/internal/report"
+	"github.com/spectral-seriation/seriate/pipeline"
+)
+
+// about is the JSON that seriate_report takes.
+type about struct {
+	Input      string   `json:"input"`
+	RowShape   []int    `json:"row_shape"`
+	Names      []string `json:"names"`
+	Columns    []string `json:"columns"`
+	ColorTitle string   `json:"color_title"`
+	Labels     []string `json:"labels"`
+}
+
+func writeReport(w io.Writer, r *pipeline.Result, extras report.Extras, text string) error {
+	var a about
+	decoder := json.NewDecoder(strings.NewReader(cmp.Or(text, "{}")))
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(&a); err != nil {
+		return fmt.Errorf("reading what is said about the report: %w", err)
+	}
+	extras.Columns, extras.ColorTitle, extras.Labels = a.Columns, a.ColorTitle, a.Labels
+	return report.Write(w, report.Run{Result: r, Input: cmp.Or(a.Input, "rows in memory"), Shape: a.RowShape, Names: a.Names, Extras: extras})
+}

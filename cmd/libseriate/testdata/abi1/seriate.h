@@ -1,0 +1,127 @@
+/*
+ * The C interface of seriate. Build the library with
+ *
+ *     go build -buildmode=c-shared -o libseriate.so ./cmd/libseriate
+ *
+ * and include this file, not the header that Go writes beside the library.
+ *
+ * A run is a job: start it, wait for it, read its results, and free it. Jobs and models are handles.
+ * Every function may be called from any thread, on any handle, at the same time as others.
+ *
+ * A function that can fail returns a status, and puts the cause in *error unless that is NULL. Messages spell
+ * options as the seriate command does: --skip-invalid is "skip_invalid". Nothing is printed.
+ *
+ * The library cannot be unloaded, and does not work in a child of fork() once the parent has loaded it.
+ */
+#ifndef SERIATE_H
+#define SERIATE_H
+
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Functions may be added under one version, but none is changed. */
+#define SERIATE_ABI_VERSION 1
+
+enum {
+    SERIATE_OK = 0,
+    SERIATE_RUNNING = 1, /* from seriate_wait alone */
+    SERIATE_FAILED = 2,
+    SERIATE_FORKED = 3
+};
+
+/* A job or a model. 0 is neither, and no number is used twice. */
+typedef uint64_t seriate_handle;
+
+typedef struct {
+    char text[2048]; /* UTF-8, ended by a zero */
+} seriate_error;
+
+/* A table in the caller's memory. It is never copied or changed, and must stay as it is until its job has ended or
+ * been freed. The same holds for a mask and a matrix. */
+typedef struct {
+    const void *data;
+    /* The type of a value as NumPy spells it: "<f4", "<f8", "<f2", ">i2", "|u1" and so on. NULL is float. */
+    const char *type;
+    int64_t rows, cols;
+    /* The bytes from the start of one row to the next, or of one column if column_major. 0 means no gaps. */
+    int64_t stride;
+    int32_t column_major;
+} seriate_rows;
+
+/* Distances or similarities between size items: size x size values, or CSR with size + 1 offsets. */
+typedef struct {
+    int64_t size;
+    const double *values;
+    const int64_t *offsets; /* NULL for a dense matrix, as is columns */
+    const int32_t *columns;
+} seriate_matrix;
+
+/* One entry for each input row. The arrays belong to the job and last until it is freed; they may be changed. */
+typedef struct {
+    int64_t rows;
+    double *t;        /* the position along the curve, from 0 to 2 pi; NaN for a skipped row */
+    int64_t *order;   /* the rows by increasing t */
+    double *t_sd;     /* the standard deviation of t */
+    uint8_t *outlier; /* 1 for a row that is off the curve, or skipped */
+} seriate_result;
+
+/* Returns the SERIATE_ABI_VERSION that the library was built with. */
+int seriate_abi_version(void);
+
+/*
+ * These three start a job and return at once. options is NULL or a JSON object, such as
+ * {"topology": "loop", "rank": 3, "skip_invalid": true}, where null leaves a choice open. Its keys are the
+ * command's flags: method, topology, scale, rank, sigma, laplacian, neighbors, cutoff, delta, no_self_loops,
+ * all_rows, start, skip_invalid, seed, threads, memory (in bytes) and matrix.
+ */
+
+/* Orders rows. mask is NULL, or a weight for each column. */
+int seriate_order(const seriate_rows *rows, const float *mask, const char *options, seriate_handle *job,
+                  seriate_error *error);
+/* Orders the items of a matrix. */
+int seriate_order_matrix(const seriate_matrix *matrix, const char *options, seriate_handle *job, seriate_error *error);
+/* Places rows on a model's curve. Only skip_invalid, threads and memory apply. */
+int seriate_place(seriate_handle model, const seriate_rows *rows, const char *options, seriate_handle *job,
+                  seriate_error *error);
+
+/* Returns how a job ended, or SERIATE_RUNNING after so many milliseconds. A negative number waits for the end. */
+int seriate_wait(seriate_handle job, int32_t milliseconds, seriate_error *error);
+
+/* Gives the arrays of a job that has ended well. */
+int seriate_results(seriate_handle job, seriate_result *result, seriate_error *error);
+
+/* Gives a new handle to the model of a job that has ended well, or 0 for that of a matrix, which has none. */
+int seriate_model(seriate_handle job, seriate_handle *model, seriate_error *error);
+
+/* Reads a model from the bytes of a model.npz, which are not needed afterwards. */
+int seriate_load(const void *data, int64_t size, seriate_handle *model, seriate_error *error);
+
+/* Fills point with the model's curve at t, in the input's coordinates. */
+int seriate_point(seriate_handle model, double t, double *point, int64_t cols, seriate_error *error);
+
+/*
+ * These two set *size to the length of their output, and fill buffer with as much of it as capacity allows. If
+ * *size is the greater, call again with more room. No zero is added at the end.
+ */
+
+/* Writes a model as the bytes of a model.npz. */
+int seriate_save(seriate_handle model, void *buffer, int64_t capacity, int64_t *size, seriate_error *error);
+/* Writes JSON. A model gives {"columns", "topology"}. A job gives its progress as {"stage", "done", "total"}, with
+ * "summary" once it has ended well: the verdict, the topology and the rest of the command's summary.json. */
+int seriate_describe(seriate_handle handle, void *buffer, int64_t capacity, int64_t *size, seriate_error *error);
+
+/* Releases a handle. A job that still runs is cancelled, and reads no more of its input once this returns. A
+ * handle that is 0 or already free is ignored. */
+void seriate_free(seriate_handle handle);
+
+/* Returns the number of handles that have not been freed, for finding leaks. */
+int64_t seriate_open_handles(void);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
