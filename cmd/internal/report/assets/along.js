@@ -23,20 +23,21 @@ function drawLandscape(panel) {
   });
 }
 
-// drawOccupancy stacks the parts, where there are any.
+// drawOccupancy stacks the parts, or else puts the outliers on top. Most rows are far from a route, and would dwarf it.
 function drawOccupancy(panel) {
-  const {rows, parts} = data.along, layers = parts ?? [rows];
-  const swatches = layers.map((_, k) => [k < PALETTE.length ? data.parts[k] : "others", categoryColour(k)]);
+  const {outliers} = data.along, near = data.along.rows.map((n, bin) => n - outliers[bin]), parts = !data.route && data.along.parts;
+  const rows = data.route ? near : data.along.rows, layers = parts || (data.route ? [near] : [near, outliers]);
+  const fill = (k, bin) => parts ? categoryColour(k) : k ? PALE : colourOf(binEdge(bin + 0.5));
   panel.show(plot => {
-    plot.axes(motionAxis(), linearAxis("rows", 0, Math.max(1.1 * Math.max(...rows), 1), 1), {height: 290}).inside(() => {
+    plot.axes(motionAxis(), linearAxis(data.route ? "rows near the route" : "rows", 0, Math.max(1.1 * Math.max(...rows), 1), 1), {height: 290}).inside(() => {
       for (const bin of upTo(BINS)) {
         let below = 0;
-        layers.forEach((layer, k) =>
-          plot.cell(binEdge(bin + 0.04), binEdge(bin + 0.96), below, below += layer[bin], parts ? swatches[k][1] : colourOf(binEdge(bin + 0.5))));
+        layers.forEach((layer, k) => plot.cell(binEdge(bin + 0.04), binEdge(bin + 0.96), below, below += layer[bin], fill(k, bin)));
       }
-      plot.level(sum(rows) / BINS, "", INK);
+      plot.level(sum(rows) / BINS, INK);
     });
-    if (parts) plot.swatchKey(swatches);
+    if (parts) plot.swatchKey(parts.map((_, k) => [k < PALETTE.length ? data.parts[k] : "others", categoryColour(k)]));
+    else if (!data.route && sum(outliers)) plot.swatchKey([["outliers", PALE]]);
     plot.explainGrid(BINS, 1, bin => `${counted(rows[bin], "row")}\n${stretch("t", bin, BINS)}`);
   });
 }

@@ -8,7 +8,7 @@ function drawVariances(panel) {
     plot.axes(linearAxis("component", 0.3, variances.length + 0.7, 1), logAxis("variance", [...shown, edge > floor ? edge : 0]));
     const marks = shown.map((v, i) => [plot.x(i + 1), plot.y(v)]);
     plot.inside(() => {
-      if (edge > floor) plot.level(edge, "noise edge", RED);
+      if (edge > floor) plot.level(edge, RED, "noise edge");
       marks.forEach((mark, i) => i < data.rank ? plot.dot(...mark, radius + 0.6, BLUE) : plot.dot(...mark, radius - 0.6, "none", {stroke: MUTED}));
     });
     plot.explain(marks, i => `component ${i + 1}: ${label(variances[i])}`);

@@ -120,7 +120,7 @@ class Plot {
   }
 
   // level draws a dashed line across the frame, with its meaning if that is given.
-  level(value, text, colour) {
+  level(value, colour, text) {
     this.line([[this.left, this.y(value)], [this.right, this.y(value)]], colour, 1, {"stroke-dasharray": "4 3"});
     if (text) this.note(text, this.right - 2, this.y(value) - 9, {"text-anchor": "end", fill: colour});
   }
