@@ -17,7 +17,7 @@ func lineOf(t []float64, topology pipeline.Topology) line {
 	for row := range t {
 		run.Order = append(run.Order, int64(row))
 	}
-	slices.SortStableFunc(run.Order, func(a, b int64) int { return cmp.Compare(t[a], t[b]) })
+	slices.SortStableFunc(run.Order, func(a, b int64) int { return cmp.Compare(-t[b], -t[a]) })
 	l, _ := newLine(context.Background(), run, nil, Options{})
 	return l
 }

@@ -46,10 +46,10 @@ func newLine(ctx context.Context, run *pipeline.Result, ruler ruler, opt Options
 			return l, err
 		}
 	}
+	order = order[:sort.Search(len(order), func(i int) bool { return math.IsNaN(l.t[order[i]]) })]
 	l.rows = make([]int64, 0, len(order))
 	for _, row := range order {
-		otherPart := opt.Part != nil && run.Part != nil && run.Part[row] != int64(*opt.Part)
-		if left := math.IsNaN(l.t[row]) || opt.NoOutliers && run.Outlier[row] || otherPart; !left {
+		if opt.takes(run, int(row)) {
 			l.rows = append(l.rows, row)
 		}
 	}
@@ -67,6 +67,11 @@ func newLine(ctx context.Context, run *pipeline.Result, ruler ruler, opt Options
 		return l, fmt.Errorf("no row to export has a t from %g to %g; widen --range", l.span.From, l.span.To)
 	}
 	return l, nil
+}
+
+// takes reports whether a row is of the kind that is exported, wherever it lies.
+func (o *Options) takes(run *pipeline.Result, row int) bool {
+	return (!o.NoOutliers || !run.Outlier[row]) && (o.Part == nil || run.Part == nil || run.Part[row] == int64(*o.Part))
 }
 
 func topologyOf(run *pipeline.Result, motion int) pipeline.Topology {

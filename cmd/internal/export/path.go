@@ -1,9 +1,7 @@
 package export
 
 import (
-	"fmt"
 	"io"
-	"math"
 	"strconv"
 
 	"github.com/spectral-seriation/seriate/cmd/internal/outdir"
@@ -11,35 +9,11 @@ import (
 )
 
 const (
-	occupancyFile = "occupancy.csv"
-	pathText      = "path.txt"
-	pathArray     = "path.npy"
+	pathText  = "path.txt"
+	pathArray = "path.npy"
 	// widestText is a 512² image or a 64³ volume, about 5 MB a line. Nothing reads wider rows as text.
 	widestText = 1 << 18
 )
-
-// writeOccupancy counts rows in bins of equal arc length that do not overlap, whatever the other outputs use:
-// bins of equal count would be flat. The density integrates to 1 over a curve that is 2π long.
-func (p *Plan) writeOccupancy(w io.Writer) error {
-	if _, err := io.WriteString(w, "bin,t_from,t_to,arc_mid,count,density,neg_ln_density\n"); err != nil {
-		return err
-	}
-	_, length := p.line.arc()
-	width := turn * length / float64(len(p.bins))
-	for k, b := range p.line.cut(len(p.bins), false, 0) {
-		density := float64(b.count()) / float64(len(p.line.rows)) / width
-		energy := "inf"
-		if density > 0 {
-			energy = strconv.FormatFloat(-math.Log(density), 'g', 9, 64)
-		}
-		middle := turn * p.line.along((float64(k)+0.5)/float64(len(p.bins)))
-		_, err := fmt.Fprintf(w, "%d,%.9g,%.9g,%.9g,%d,%.9g,%s\n", k, b.from, b.to, middle, b.count(), density, energy)
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
 
 // pathFile holds the point of the curve at the middle of each bin.
 func (p *Plan) pathFile() outdir.File {

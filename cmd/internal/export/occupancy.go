@@ -1,0 +1,80 @@
+package export
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+
+	"github.com/spectral-seriation/seriate/internal/deblur"
+	"github.com/spectral-seriation/seriate/pipeline"
+)
+
+const (
+	occupancyFile   = "occupancy.csv"
+	occupancyHeader = "bin,t_from,t_to,arc_mid,count,density,neg_ln_density," +
+		"deblurred_density,deblurred_low,deblurred_high,neg_ln_deblurred_density\n"
+	// interval90 is half the width of a 90% interval, in standard errors.
+	interval90 = 1.645
+)
+
+// writeOccupancy counts rows in bins of equal arc length that do not overlap, whatever the other outputs use:
+// bins of equal count would be flat. The density integrates to 1 over them, on a curve that is 2π long.
+func (p *Plan) writeOccupancy(w io.Writer) error {
+	if _, err := io.WriteString(w, occupancyHeader); err != nil {
+		return err
+	}
+	start, length := p.line.arc()
+	count, deblurred := float64(len(p.bins)), p.deblurred()
+	width := turn * length / count
+	for k, b := range p.line.cut(len(p.bins), false, 0) {
+		density := float64(b.count()) / float64(len(p.line.rows)) / width
+		share, logError := math.NaN(), math.NaN()
+		if deblurred != nil {
+			share, logError = deblurred.Share(p.line.along(float64(k)/count), length/count, start, length)
+		}
+		sharp, factor := share/width, math.Exp(interval90*logError)
+		line := fmt.Appendf(nil, "%d,%.9g,%.9g,%.9g,%d", k, b.from, b.to, turn*p.line.along((float64(k)+0.5)/count), b.count())
+		for _, value := range []float64{density, -math.Log(density), sharp, sharp / factor, min(sharp*factor, 1/width), -math.Log(sharp)} {
+			if line = append(line, ','); math.IsInf(value, 1) {
+				line = append(line, "inf"...)
+			} else {
+				line = strconv.AppendFloat(line, value, 'g', 9, 64)
+			}
+		}
+		if _, err := w.Write(append(line, '\n')); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// deblurred estimates the density along the whole curve, since noise carries rows into a range from outside it. It
+// returns nil for a motion other than t, whose noise the run does not give.
+func (p *Plan) deblurred() *deblur.Density {
+	run, ruler := p.src.run.Result, p.line.ruler
+	if p.opt.Motion > 0 {
+		return nil
+	}
+	var tally deblur.Tally
+	for row, t := range run.T {
+		if !p.opt.takes(run, row) || math.IsNaN(t) {
+			continue
+		}
+		sd := run.SD[row] / turn
+		if ruler != nil {
+			lo, hi := max(t-run.SD[row], 0), min(t+run.SD[row], turn)
+			sd *= turn * (ruler.share(hi) - ruler.share(lo)) / max(hi-lo, math.SmallestNonzeroFloat64)
+		}
+		tally.Add(ruler.share(t), sd)
+	}
+	// Only the default method's t has been drawn towards where rows are dense.
+	var prior []float64
+	if run.Model != nil && run.Method == pipeline.Auto {
+		prior = make([]float64, deblur.Cells)
+		for j := range prior {
+			prior[j] = run.Model.Density(turn * (float64(j) + 0.5) / deblur.Cells)
+		}
+	}
+	return tally.Fit(run.Topology == pipeline.Loop, prior)
+}
