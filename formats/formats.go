@@ -31,4 +31,6 @@ type Pairwise struct {
 	Columns []int32
 	// Values holds the stored entries, or all Size×Size of a dense matrix, row by row.
 	Values []float64
+	// Disposable lets whoever orders a dense matrix overwrite Values, where they would otherwise be copied.
+	Disposable bool
 }

@@ -29,3 +29,6 @@ func finishCluster(pipeline.Cluster) error { return nil }
 
 // abortCluster ends every process with the exit code, so that none waits for one that has failed.
 func abortCluster(pipeline.Cluster, int) {}
+
+// ranksOnMachine returns how many of the cluster's processes share this one's memory, itself included.
+func ranksOnMachine(pipeline.Cluster) int { return 1 }

@@ -46,3 +46,10 @@ func finishCluster(cluster pipeline.Cluster) error {
 }
 
 func abortCluster(cluster pipeline.Cluster, code int) { cluster.(*mpi.World).Abort(code) }
+
+func ranksOnMachine(cluster pipeline.Cluster) int {
+	if world, ok := cluster.(*mpi.World); ok {
+		return world.OnMachine
+	}
+	return 1
+}

@@ -48,7 +48,7 @@ func (c *exportCommand) Run(s *session) error {
 	if err := opt.Validate(); err != nil {
 		return usageError{err}
 	}
-	tuneHeap(int64(c.Memory))
+	memory := settleMemory(c.Memory, 1)
 	if err := c.Out.apply(s); err != nil {
 		return err
 	}
@@ -60,7 +60,7 @@ func (c *exportCommand) Run(s *session) error {
 		RunPath: c.Dir, ParticlesPath: c.Particles, IndicesPath: c.Indices, StackPath: c.Average,
 		Reading: c.Stack.options(), ByPosition: c.ByPosition, Tilts: export.Tilts(c.Tilts),
 	}
-	src.Reading.Memory, src.Reading.Threads = int64(c.Memory), c.Out.Threads
+	src.Reading.Memory, src.Reading.Threads = memory, c.Out.Threads
 	defer src.Close()
 	if err := src.Open(s.ctx); err != nil {
 		return err

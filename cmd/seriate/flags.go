@@ -49,8 +49,7 @@ func (f runFlags) begin(s *session, opt *pipeline.Options) (err error) {
 	if s.cluster, err = joinCluster(); err != nil {
 		return err
 	}
-	tuneHeap(int64(f.Memory))
-	opt.SkipInvalid, opt.Threads, opt.Memory = f.SkipInvalid, f.Out.Threads, int64(f.Memory)
+	opt.SkipInvalid, opt.Threads, opt.Memory = f.SkipInvalid, f.Out.Threads, settleMemory(f.Memory, ranksOnMachine(s.cluster))
 	opt.Progress, opt.Cluster = s.progress.set, s.cluster
 	return f.Out.apply(s)
 }
@@ -59,11 +58,12 @@ func (f runFlags) begin(s *session, opt *pipeline.Options) (err error) {
 type stackFlags struct {
 	Key     string `placeholder:"NAME" help:"Array to read from an NPZ file or a pickle, or table from a STAR file."`
 	Images  bool   `help:"Read the images of a .cs file, not its components; read a folder or list as stacks, not volumes."`
+	Volumes bool   `help:"Read each file of a folder or list as one volume, not as a stack."`
 	DataDir string `name:"datadir" placeholder:"DIR" help:"Folder from which the paths in a STAR, .cs or list file start."`
 }
 
 func (f stackFlags) options() detect.Options {
-	return detect.Options{Key: f.Key, Images: f.Images, DataDir: f.DataDir}
+	return detect.Options{Key: f.Key, Images: f.Images, Volumes: f.Volumes, DataDir: f.DataDir}
 }
 
 // readerFlags settle what a file's content leaves open.
@@ -77,9 +77,9 @@ type readerFlags struct {
 	Header    string   `placeholder:"auto|yes|no" enum:"auto,yes,no" default:"auto" help:"Whether a text file's first line names its columns."`
 }
 
-func (f readerFlags) options(memory byteSize) detect.Options {
+func (f readerFlags) options(memory int64) detect.Options {
 	opt := f.Stack.options()
-	opt.Columns, opt.Memory = f.Columns, int64(memory)
+	opt.Columns, opt.Memory = f.Columns, memory
 	opt.Encoding, opt.Delimiter, opt.Decimal, opt.Header = f.Encoding, f.Delimiter, f.Decimal, f.Header
 	return opt
 }

@@ -1,15 +1,18 @@
 package main
 
 import (
+	"fmt"
 	"math"
 	"runtime"
 	"runtime/debug"
+	"strings"
 
 	"github.com/spectral-seriation/seriate/internal/hugepage"
+	"github.com/spectral-seriation/seriate/internal/sysmem"
 )
 
 const (
-	// heapShare is the part of --memory at which the collector holds the heap; the program's code needs the rest.
+	// heapShare is the part of the budget at which the collector holds the heap; the program's code needs the rest.
 	heapShare = 0.85
 	// firstCollection is the size up to which the heap grows uncollected. Go would start at 4 MB, and a short run
 	// would spend a fifth of its time collecting.
@@ -19,15 +22,33 @@ const (
 // hugeHeap is how much of the heap goes on huge pages, since faults on small ones cost more than the arithmetic.
 var hugeHeap = 256 << 20
 
+// addressable is what the process's own limits left for the heap when it started.
+var addressable = sysmem.Addressable()
+
 // reserveHeap must come first, while nothing has been freed: the runtime would clear, and so touch, all of a
 // reservation that starts in used memory.
-func reserveHeap() { hugepage.Reserve(hugeHeap) }
+func reserveHeap() {
+	if addressable/16 > int64(hugeHeap) {
+		hugepage.Reserve(hugeHeap)
+	}
+}
+
+// settleMemory returns the budget of one of so many processes on this machine, and sets up the collector for it.
+func settleMemory(given byteSize, processes int) int64 {
+	budget := min(int64(given), addressable)
+	if given == 0 {
+		budget = sysmem.Share(processes)
+	}
+	budget = max(budget, 1) // 0 would mean no budget
+	tuneHeap(budget)
+	return budget
+}
 
 // tuneHeap sets up the collector for a run with a budget in bytes, or 0 for none.
 func tuneHeap(budget int64) {
 	limit := debug.SetMemoryLimit(math.MaxInt64) // GOMEMLIMIT, if it is set
 	if budget > 0 {
-		limit = int64(heapShare * float64(budget))
+		limit = min(limit, int64(heapShare*float64(budget)))
 	}
 	percent := debug.SetGCPercent(-1)
 	debug.SetMemoryLimit(min(limit, firstCollection))
@@ -37,3 +58,14 @@ func tuneHeap(budget int64) {
 		debug.SetGCPercent(percent)
 	}, struct{}{})
 }
+
+// withAddressLimit completes a message that advises more memory, where --memory alone could not give it.
+func withAddressLimit(message string) string {
+	if addressable == math.MaxInt64 || !strings.Contains(message, "--memory") {
+		return message
+	}
+	return fmt.Sprintf("%s (past %s, raise ulimit -v or -d too)", message, sysmem.Format(addressable))
+}
+
+// memoryBeside returns what a budget leaves for the work, once the input holds so many bytes.
+func memoryBeside(budget, held int64) int64 { return max(budget-held, 1) }

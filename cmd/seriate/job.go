@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -52,15 +54,22 @@ func (j *job) check(hasModel bool) error {
 	return j.folder.Check(hasModel, j.input.Names != nil)
 }
 
-func (j *job) openRows(reader readerFlags) (*detect.Input, error) {
-	in, err := detect.Open(j.ctx, j.input.Path, reader.options(j.flags.Memory))
+// standardInput is the path that formats/detect reads as that.
+const standardInput = "-"
+
+func (j *job) open(opt detect.Options) (*detect.Input, error) {
+	if j.input.Path == standardInput && j.cluster != nil {
+		return nil, errors.New("standard input reaches only one rank, and every rank must read the input; give a file")
+	}
+	opt.Progress = func(done, total int) { j.progress.set("opening", done, total) }
+	in, err := detect.Open(j.ctx, j.input.Path, opt)
 	if err != nil {
 		return nil, err
 	}
 	j.input.FileFormat, j.input.Shape, j.input.PixelSize, j.input.Names = in.Format, in.Shape, in.PixelSize, in.Names
 	j.notes, j.caveats = append(j.notes, in.Notes...), in.Caveats
 	j.folder.Inputs = append(j.folder.Inputs, in.Files...)
-	if in.Names != nil || len(in.Files) > 1 {
+	if !opt.Matrix && (in.Names != nil || len(in.Files) > 1) {
 		if err := j.check(true); err != nil {
 			_ = in.Close()
 			return nil, err
@@ -70,8 +79,8 @@ func (j *job) openRows(reader readerFlags) (*detect.Input, error) {
 	return in, nil
 }
 
-// compute runs the pipeline and, on the leading process, writes and describes its result.
-func (j *job) compute(run func() (*pipeline.Result, error)) error {
+// compute runs the pipeline on an input and, on the leading process, writes and describes its result.
+func (j *job) compute(in *detect.Input, run func() (*pipeline.Result, error)) error {
 	defer j.closeOverlay()
 	if j.table != nil { // a file that does not fit is refused before the work
 		rows, _ := j.table.Dims()
@@ -81,7 +90,7 @@ func (j *job) compute(run func() (*pipeline.Result, error)) error {
 	}
 	timing := rundir.Timing{Started: j.started, Open: time.Since(j.started)}
 	result, err := run()
-	if err != nil {
+	if err = cmp.Or(in.Unchanged(), err); err != nil {
 		return naming(j.input.Path, err)
 	}
 	if !j.leads() {
@@ -116,7 +125,7 @@ func (j *job) compute(run func() (*pipeline.Result, error)) error {
 
 // naming puts a file's name before an error that lacks it.
 func naming(path string, err error) error {
-	if strings.Contains(err.Error(), path+":") {
+	if strings.Contains(err.Error(), path+":") || strings.HasPrefix(err.Error(), path+" has ") {
 		return err
 	}
 	return fmt.Errorf("%s: %w", path, err)

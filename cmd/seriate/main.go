@@ -70,6 +70,7 @@ Examples:
 Exit codes: 0 done, 1 bad input or a failed run, 2 wrong usage, 3 a verdict other than curve under --strict.`
 
 func main() {
+	restartIfConfined()
 	runtime.MemProfileRate = 0 // nothing reads the samples
 	os.Exit(run(os.Args[1:]))
 }
@@ -121,7 +122,7 @@ func (s *session) finish(err error, command string) int {
 		code = exitUsage
 		printLine(os.Stderr, fmt.Sprintf("seriate: error: %v (see \"%s --help\")", err, command))
 	default:
-		printLine(os.Stderr, "seriate: error: "+s.rankPrefix()+err.Error())
+		printLine(os.Stderr, "seriate: error: "+s.rankPrefix()+withAddressLimit(err.Error()))
 	}
 	if s.cluster == nil {
 		return code

@@ -10,7 +10,7 @@ import (
 )
 
 type orderCommand struct {
-	Input string `arg:"" help:"The rows: NPY, NPZ, MRC, STAR, .cs, pickle or text, or a folder or list of volumes."`
+	Input string `arg:"" help:"The rows: NPY, NPZ, MRC, STAR, .cs, pickle or text; a folder or list of volumes or frames; or - for standard input."`
 
 	Common runFlags    `embed:""`
 	Mask   string      `placeholder:"FILE" help:"Weights in the shape of one image, volume or row; 0 ignores a value."`
@@ -68,20 +68,22 @@ func (c *orderCommand) Run(s *session) error {
 	if err := j.begin(!declared); err != nil {
 		return err
 	}
-	if declared {
-		return c.orderDeclared(j, opt)
-	}
-	in, err := j.openRows(c.Reader)
+	reading := c.Reader.options(opt.Memory)
+	reading.Matrix = declared
+	in, err := j.open(reading)
 	switch {
-	case errors.Is(err, detect.ErrSparse) && c.Matrix == noMatrix:
-		return fmt.Errorf("%s: a square sparse matrix cannot be read as rows; save it dense, or leave out --matrix none", c.Input)
-	case errors.Is(err, detect.ErrSparse) && c.Mask == "" && isRegular(c.Input): // a pipe cannot be read again
-		return c.orderDeclared(j, opt)
-	case err != nil:
+	case !errors.Is(err, detect.ErrSparse):
+	case c.Matrix == noMatrix || c.Mask != "":
+		return fmt.Errorf("%s: a square sparse matrix cannot be read as rows; save it dense, or leave out --matrix none and --mask", c.Input)
+	case isRegular(c.Input): // a pipe cannot be read again
+		c.Matrix, reading.Matrix = "auto", true
+		in, err = j.open(reading)
+	}
+	if err != nil {
 		return err
 	}
 	defer func() { _ = in.Close() }()
-	if done, err := c.orderIfSymmetric(j, in, opt); done {
+	if done, err := c.orderIfMatrix(j, in, opt); done {
 		return err
 	}
 	if c.Mask != "" {
@@ -89,7 +91,8 @@ func (c *orderCommand) Run(s *session) error {
 			return err
 		}
 	}
-	return j.compute(func() (*pipeline.Result, error) { return pipeline.Order(s.ctx, in.PreciseRows, opt) })
+	opt.Memory = memoryBeside(opt.Memory, in.Held()+4*int64(len(opt.Mask)))
+	return j.compute(in, func() (*pipeline.Result, error) { return pipeline.Order(s.ctx, in.PreciseRows, opt) })
 }
 
 // options translates the flags. A zero in Options means "choose", so a zero that was typed must not pass as one.

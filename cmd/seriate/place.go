@@ -47,10 +47,11 @@ func (c *placeCommand) Run(s *session) error {
 	if err != nil {
 		return err
 	}
-	in, err := j.openRows(c.Reader)
+	in, err := j.open(c.Reader.options(opt.Memory))
 	if err != nil {
 		return err
 	}
 	defer func() { _ = in.Close() }()
-	return j.compute(func() (*pipeline.Result, error) { return model.Place(s.ctx, in.PreciseRows, opt) })
+	opt.Memory = memoryBeside(opt.Memory, in.Held())
+	return j.compute(in, func() (*pipeline.Result, error) { return model.Place(s.ctx, in.PreciseRows, opt) })
 }

@@ -1,5 +1,6 @@
 // Package detect opens any supported input by its content: NPY, NPZ, MRC, STAR, cryoSPARC datasets, NumPy pickles,
-// text tables, and folders or lists of volumes or stacks, each also compressed with gzip or bzip2.
+// text tables, EMAN2 lists, and folders or lists of volumes, stacks or PNG, JPEG or TIFF frames, each also compressed
+// with gzip or bzip2. The path "-" stands for standard input.
 //
 // Binary data stays in its file and is read on demand. What cannot be read in any order (compressed data, text,
 // wide arrays in Fortran order) is converted once, into memory or a temporary file that Close releases. Inputs are
@@ -7,6 +8,7 @@
 package detect
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,6 +16,7 @@ import (
 	"github.com/spectral-seriation/seriate/formats"
 	"github.com/spectral-seriation/seriate/formats/internal/array"
 	"github.com/spectral-seriation/seriate/formats/internal/input"
+	"github.com/spectral-seriation/seriate/formats/internal/npz"
 	"github.com/spectral-seriation/seriate/formats/internal/source"
 )
 
@@ -27,26 +30,35 @@ type Options struct {
 	// Images reads the images that a cryoSPARC file points to, even if it has 3DVA components; and reads the
 	// files of a folder or list as stacks of images, unless they are all cubes of one size.
 	Images bool
+	// Volumes reads each file of a folder or list as one volume, whatever its name and header.
+	Volumes bool
+	// Matrix says that the input is a matrix between items, to be taken with Input.Pairwise.
+	Matrix bool
 	// DataDir is the folder that paths in a STAR, cryoSPARC or list file start from.
 	DataDir string
 	// Encoding (such as "windows-1252"), Delimiter (a character, "tab" or "space"), Decimal ("." or ",") and
 	// Header ("yes" or "no") describe a text file. Each is detected when it is empty or "auto".
 	Encoding, Delimiter, Decimal, Header string
-	// Memory is the run's budget in bytes, or 0. Unpacked data beyond a sixteenth of it goes to a temporary file.
+	// Memory is the run's budget in bytes, or 0. Unpacked data beyond a sixteenth of it goes to a temporary file,
+	// and an input whose names or entries would fill most of it is refused.
 	Memory int64
-	// Threads bounds the workers that parse text; the default is every core.
+	// Threads bounds the workers that parse text or decode frames; the default is every core.
 	Threads int
+	// Progress, if set, is told how far each pass of opening has come. Calls never overlap.
+	Progress func(done, total int)
 }
 
 // Input is an open table of rows, with what its files say about them.
 type Input struct {
 	formats.PreciseRows
-	// Format is one of npy, npz, mrc, star, cs, pickle, text, folder and list.
+	// Format is one of npy, npz, mrc, star, cs, pickle, text, image, lst, folder and list.
 	Format string
 	// Shape is the shape of one row: one axis for a vector, two for an image, three for a volume.
 	Shape []int
 	// Names holds a name for each row, or is nil.
 	Names []string
+	// Columns holds a name for each column, or is nil.
+	Columns []string
 	// PixelSize is in ångströms, or 0 if unknown.
 	PixelSize float64
 	// Files lists every file that is read.
@@ -58,7 +70,25 @@ type Input struct {
 
 	sources *source.Set
 	table   *input.Table
+	sparse  *npz.Sparse
 	memory  int64
+}
+
+// Unchanged returns an error if any of the input's files was written to or replaced after it was opened. Rows that were
+// read may then be a mixture of old and new, so call it after the last read and before using what came of them.
+func (in *Input) Unchanged() error {
+	if in.sources == nil {
+		return nil
+	}
+	return in.sources.Unchanged()
+}
+
+// Held returns about how many bytes of memory the open input takes, which the work on it cannot have.
+func (in *Input) Held() int64 {
+	if in.sources == nil {
+		return 0
+	}
+	return in.sources.Held()
 }
 
 // Close releases the input's files.
@@ -76,22 +106,22 @@ var ErrSparse = errors.New("it is a square sparse matrix; say what its entries a
 func Open(ctx context.Context, path string, opt Options) (*Input, error) {
 	o := newOpener(ctx, path, opt)
 	table, err := o.open()
-	if err == nil && o.sparse != nil && table.Shape[0] == table.Shape[1] {
+	if err == nil && o.sparse != nil && table.Shape[0] == table.Shape[1] && !opt.Matrix {
 		err = ErrSparse
 	}
 	if err != nil {
 		return nil, o.finish(err)
 	}
 	return &Input{
-		PreciseRows: table.PreciseRows, Format: o.format, Shape: array.RowShape(table.Shape), Names: table.Names,
+		PreciseRows: table.PreciseRows, Format: o.format, Shape: array.RowShape(table.Shape), Names: table.Names, Columns: table.Columns,
 		PixelSize: table.PixelSize, Files: append([]string{path}, table.Files...), Notes: table.Notes, Caveats: table.Caveats,
-		sources: o.sources, table: table, memory: opt.Memory,
+		sources: o.sources, table: table, sparse: o.sparse, memory: opt.Memory,
 	}, nil
 }
 
-// finish releases what was opened, and puts the path before any error.
+// finish releases what was opened, and puts the path before any error. A change to a file explains any other.
 func (o *opener) finish(err error) error {
-	if err = errors.Join(err, o.sources.Close()); err != nil {
+	if err = errors.Join(cmp.Or(o.sources.Unchanged(), err), o.sources.Close()); err != nil {
 		return fmt.Errorf("%s: %w", o.path, err)
 	}
 	return nil

@@ -52,21 +52,14 @@ func (o *opener) openMember(path string) (member, error) {
 	return m, err
 }
 
-// areStacks decides between volumes and stacks of images, which no header settles. Cubes of one size are volumes
-// unless both the name and the space group say otherwise; other shapes are stacks if either does.
-func (o *opener) areStacks(members []member) bool {
-	votes, cubes := 0, 0
-	for _, m := range members {
-		cube := stacks.IsCube(m.whole.Shape[1:])
-		if cube && slices.Equal(m.whole.Shape, members[0].whole.Shape) {
-			cubes++
-		}
-		named, marked := stacks.NamedAsStack(m.whole.Path), m.file != nil && m.file.SpaceGroup == 0
-		if named && marked || !cube && (named || marked) {
-			votes++
-		}
-	}
-	return 2*votes > len(members) || o.opt.Images && cubes < len(members)
+func oneShape(members []member) bool {
+	return !slices.ContainsFunc(members, func(m member) bool { return !slices.Equal(m.whole.Shape, members[0].whole.Shape) })
+}
+
+// sameImages reports whether files of mixed size would make one table as stacks of images.
+func sameImages(members []member) bool {
+	image := func(m member) []int { return m.whole.Shape[max(1, len(m.whole.Shape)-2):] }
+	return !slices.ContainsFunc(members, func(m member) bool { return len(image(m)) < 2 || !slices.Equal(image(m), image(members[0])) })
 }
 
 // join makes one table of many files.
@@ -74,6 +67,7 @@ func (o *opener) join(paths, names []string) (*input.Table, error) {
 	members := make([]member, len(paths))
 	var files []*mrc.File
 	for i, path := range paths {
+		o.sources.Report(i, len(paths))
 		var err error
 		if members[i], err = o.openMember(path); err != nil || o.ctx.Err() != nil {
 			return nil, fmt.Errorf("%s: %w", path, errors.Join(err, o.ctx.Err()))
@@ -81,7 +75,11 @@ func (o *opener) join(paths, names []string) (*input.Table, error) {
 			files = append(files, members[i].file)
 		}
 	}
-	table, split := &input.Table{Files: paths}, o.areStacks(members)
+	split, err := o.areStacks(members)
+	if err != nil {
+		return nil, err
+	}
+	table := &input.Table{Files: paths}
 	parts := make([]stacks.Part, len(members))
 	var refs []stacks.Ref
 	for i, m := range members {
@@ -92,6 +90,9 @@ func (o *opener) join(paths, names []string) (*input.Table, error) {
 		if count > math.MaxInt32 || array.Count(parts[i].Shape) == 0 {
 			return nil, fmt.Errorf("%s: an array of %s cannot be part of a table", paths[i], array.FormatShape(parts[i].Shape))
 		}
+		if err := o.sources.HoldNames(3*count, count*(len(names[i])+8)); err != nil { // with refs, as both slices grow
+			return nil, err
+		}
 		for row := range count {
 			name := strings.ToValidUTF8(names[i], "\uFFFD")
 			if count > 1 || split && stacks.NamedAsStack(name) {
@@ -101,14 +102,21 @@ func (o *opener) join(paths, names []string) (*input.Table, error) {
 		}
 	}
 	rows, shape, err := stacks.Join(parts, refs)
-	if err != nil && !split && !o.opt.Images {
+	if err != nil && !split && !o.opt.Images && !o.opt.Volumes && sameImages(members) {
 		return nil, fmt.Errorf("%w or, if they are stacks of images, give --images", err)
 	} else if err != nil {
 		return nil, err
 	}
 	table.PreciseRows, table.Shape = rows, shape
-	if len(shape) == 4 && !stacks.IsCube(shape[1:]) && len(refs) == len(paths) {
-		table.Notef("each file was read as one volume of %s; if they are stacks of images, give --images", array.FormatShape(shape[1:]))
+	whole := members[0].whole.Shape[1:]
+	switch {
+	case stacks.NamedAsTiltSeries(paths[0]):
+		table.Caveats = []string{stacks.TiltSeries}
+	case o.opt.Images || o.opt.Volumes || len(whole) != 3 || !oneShape(members):
+	case len(shape) == 4 && !stacks.IsCube(whole) && len(refs) == len(paths):
+		table.Notef("each file was read as one volume of %s; if they are stacks of images, give --images", array.FormatShape(whole))
+	case len(shape) == 3 && len(paths) > 1 && !stacks.NamedAsStack(paths[0]):
+		table.Notef("each file was read as a stack of %d images; if each is one volume, give --volumes", whole[0])
 	}
 	new(stacks.Conditions).Describe(table, files)
 	return table, nil

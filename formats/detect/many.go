@@ -3,6 +3,7 @@ package detect
 import (
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -21,57 +22,83 @@ const maxPathBytes = 1 << 13
 // memberFormats lists the extensions that promise an array, so that a damaged file is refused and not passed over.
 var memberFormats = map[string]string{
 	".mrc": formatMRC, ".mrcs": formatMRC, ".map": formatMRC, ".ccp4": formatMRC, ".rec": formatMRC, ".npy": formatNPY,
+	".png": formatPicture, ".jpg": formatPicture, ".jpeg": formatPicture, ".tif": formatPicture, ".tiff": formatPicture,
 }
 
-// memberFormat returns formatMRC or formatNPY for a file that is one by name or by content, and else "".
-func (o *opener) memberFormat(path string) string {
-	if format := memberFormats[stacks.Extension(path)]; format != "" {
-		return format
+// memberFormat returns the format of a file that is an array or a picture by name or by content, and else "". The
+// error names a format that cannot be read.
+func memberFormat(path string) (string, error) {
+	if format := memberFormats[stacks.Extension(path)]; format != "" || stacks.Extension(path) == ".cs" {
+		return format, nil
 	}
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || stacks.Extension(path) == ".cs" {
-		return ""
+	file := openRegular(path)
+	if file == nil {
+		return "", nil
 	}
-	blob, err := o.sources.OpenRaw(o.ctx, path)
-	if err != nil {
-		return ""
+	defer func() { _ = file.Close() }() // it was only read
+	head := make([]byte, 1024)
+	n, _ := io.ReadFull(file, head) // what cannot be read is not recognised
+	format, err := recognize(head[:n])
+	switch format {
+	case formatMRC, formatNPY, formatPicture:
+		return format, nil
+	case formatText, formatSTAR:
+		err = refuseText(string(head[:n]))
 	}
-	head, _ := blob.Head(1024) // what cannot be read is not recognised
-	if format, _ := recognize(head); format == formatMRC || format == formatNPY {
-		return format
-	}
-	return ""
+	return "", err
 }
 
-// openFolder reads a folder's MRC files or, if it has none, its NPY files.
+// openFolder reads a folder's MRC files or, if it has none, its NPY files. It reads its pictures instead if they are
+// too many to be plots of those.
 func (o *opener) openFolder() (*input.Table, error) {
+	const picturesAnArray = 10
 	entries, err := os.ReadDir(o.path)
 	if err != nil {
 		return nil, err
 	}
-	byFormat := map[string][]string{}
-	for _, entry := range entries {
-		if name := entry.Name(); !strings.HasPrefix(name, ".") && !entry.IsDir() {
-			format := o.memberFormat(filepath.Join(o.path, name))
-			byFormat[format] = append(byFormat[format], name)
-		}
+	entries = slices.DeleteFunc(entries, func(e os.DirEntry) bool { return strings.HasPrefix(e.Name(), ".") || e.IsDir() })
+	written := earlierOutputs(o.path)
+	byFormat, foreign := o.sortByFormat(slices.DeleteFunc(slices.Clone(entries), func(e os.DirEntry) bool { return written[e.Name()] }))
+	if len(written) > 0 && byFormat[formatMRC] == nil && byFormat[formatNPY] == nil && byFormat[formatPicture] == nil {
+		byFormat, foreign = o.sortByFormat(entries) // the outputs themselves are meant, as an export's maps may be
 	}
-	names, others := byFormat[formatMRC], slices.Concat(byFormat[formatNPY], byFormat[""])
-	if names == nil {
-		names, others = byFormat[formatNPY], byFormat[""]
+	format, join := formatMRC, o.join
+	if byFormat[format] == nil {
+		format = formatNPY
 	}
-	if names == nil {
-		return nil, errors.New("the folder has no MRC or NPY files; for files in folders below it, give a text file that lists them")
+	if len(byFormat[formatPicture]) > picturesAnArray*len(byFormat[format]) {
+		format, join = formatPicture, o.joinPictures
+	}
+	names := byFormat[format]
+	switch delete(byFormat, format); {
+	case names == nil && foreign != nil:
+		return nil, fmt.Errorf("the folder has no MRC or NPY files, nor PNG, JPEG or TIFF images; it has %w", foreign)
+	case names == nil:
+		return nil, errors.New("the folder has no MRC or NPY files, nor PNG, JPEG or TIFF images; " +
+			"for files in folders below it, give a text file that lists them")
 	}
 	slices.SortFunc(names, naturalOrder)
 	paths := make([]string, len(names))
 	for i, name := range names {
 		paths[i] = filepath.Join(o.path, name)
 	}
-	table, err := o.join(paths, names)
-	if err == nil && others != nil {
+	table, err := join(paths, names)
+	if others := slices.Concat(byFormat[formatMRC], byFormat[formatNPY], byFormat[formatPicture], byFormat[""]); err == nil && others != nil {
 		table.Notef("not read from the folder: %s", choose.List(others))
 	}
 	return table, err
+}
+
+// sortByFormat lists a folder's files under their memberFormat, and names the first of a format that is not read.
+func (o *opener) sortByFormat(entries []os.DirEntry) (byFormat map[string][]string, foreign error) {
+	byFormat = map[string][]string{}
+	for _, entry := range entries {
+		format, err := memberFormat(filepath.Join(o.path, entry.Name()))
+		if byFormat[format] = append(byFormat[format], entry.Name()); err != nil && foreign == nil {
+			foreign = fmt.Errorf("%s: %w", choose.Printable(entry.Name()), err)
+		}
+	}
+	return byFormat, foreign
 }
 
 // naturalOrder compares runs of digits by value, so that vol_2 comes before vol_10.
@@ -116,7 +143,11 @@ func (o *opener) isList(text source.Blob) bool {
 			return true
 		}
 		path, err := stacks.NewFinder(o.path, o.opt.DataDir).Find(name)
-		return err == nil && filepath.Ext(name) != "" && o.memberFormat(path) != ""
+		if err != nil || filepath.Ext(name) == "" {
+			return false
+		}
+		format, foreign := memberFormat(path)
+		return format != "" || foreign != nil
 	}
 	return false
 }
@@ -136,7 +167,14 @@ func (o *opener) readList(text source.Blob) (*input.Table, error) {
 	if err := scanner.Err(); err != nil {
 		return nil, err
 	}
-	table, err := o.join(paths, names)
+	join := o.join
+	switch format, err := memberFormat(paths[0]); {
+	case err != nil:
+		return nil, fmt.Errorf("%s: %w", paths[0], err)
+	case format == formatPicture:
+		join = o.joinPictures
+	}
+	table, err := join(paths, names)
 	if err == nil {
 		table.Notes = append(table.Notes, finder.Notes()...)
 	}

@@ -30,15 +30,15 @@ type opener struct {
 	sources *source.Set
 	// oneVolume reads an MRC file as a volume, not as its sections.
 	oneVolume bool
-	// square says that the table should have as many rows as columns.
-	square bool
 
 	format string
 	sparse *npz.Sparse // set if the table is one
 }
 
 func newOpener(ctx context.Context, path string, opt Options) *opener {
-	return &opener{ctx: ctx, path: path, opt: opt, sources: source.NewSet(opt.Memory, expectedSize)}
+	o := &opener{ctx: ctx, path: path, opt: opt, sources: source.NewSet(opt.Memory, expectedSize)}
+	o.sources.Progress = opt.Progress
+	return o
 }
 
 // content returns a file's bytes, unpacked, and its format.
@@ -56,7 +56,7 @@ func (o *opener) content(path string) (source.Blob, string, error) {
 }
 
 func (o *opener) open() (*input.Table, error) {
-	if info, err := os.Stat(o.path); err == nil && info.IsDir() {
+	if info, err := os.Stat(o.path); err == nil && info.IsDir() && o.path != source.Stdin {
 		o.format = formatFolder
 		return o.checked(o.openFolder())
 	}
@@ -71,7 +71,7 @@ func (o *opener) read(blob source.Blob, format string) (*input.Table, error) {
 	o.format = format
 	readers := map[string]func(source.Blob) (*input.Table, error){
 		formatNPY: o.readNPY, formatNPZ: o.readNPZ, formatMRC: o.readMRC,
-		formatPickle: o.readPickle, formatSTAR: o.readSTAR, formatText: o.readText,
+		formatPickle: o.readPickle, formatSTAR: o.readSTAR, formatText: o.readText, formatPicture: o.readPicture,
 	}
 	return o.checked(readers[format](blob))
 }
@@ -88,6 +88,10 @@ func (o *opener) checked(table *input.Table, err error) (*input.Table, error) {
 			"--mask can leave out columns of any", o.format)
 	case len(o.opt.Columns) > 0 && o.opt.Images:
 		return nil, errors.New("--columns and --images ask for different things; give one")
+	case o.opt.Volumes && o.opt.Images:
+		return nil, errors.New("--volumes and --images ask for different things; give one")
+	case o.opt.Volumes && o.format != formatFolder && o.format != formatList && len(table.Shape) != 4:
+		return nil, fmt.Errorf("--volumes reads each file of a folder or list as a volume, and this is of the format %s", o.format)
 	}
 	if a, ok := table.PreciseRows.(*array.Array); ok {
 		table.Boolean = table.Boolean || a.Element.Kind == array.Bool
@@ -114,11 +118,19 @@ func (o *opener) readNPY(blob source.Blob) (*input.Table, error) {
 	return &input.Table{PreciseRows: a, Shape: h.Shape}, err
 }
 
+// uidDigits is the usual length of a cryoSPARC uid as a name.
+const uidDigits = 19
+
 func (o *opener) readCS(h *npyhead.Header, blob source.Blob) (*input.Table, error) {
 	o.format = formatCS
 	file, err := cs.New(h, blob)
 	if err != nil {
 		return nil, err
+	}
+	if slices.ContainsFunc(h.Fields, func(f npyhead.Field) bool { return f.Name == "uid" }) {
+		if err := o.sources.HoldNames(file.Len(), uidDigits*file.Len()); err != nil {
+			return nil, err
+		}
 	}
 	if len(o.opt.Columns) > 0 {
 		return file.Columns(o.ctx, o.opt.Columns)
@@ -142,11 +154,11 @@ func (o *opener) readNPZ(blob source.Blob) (*input.Table, error) {
 	if !archive.IsSparse() || o.opt.Key != "" {
 		return archive.Table(o.ctx, o.opt.Key)
 	}
-	if o.sparse, err = archive.Sparse(o.ctx, o.opt.Memory); err != nil {
+	if o.sparse, err = archive.Sparse(o.ctx); err != nil {
 		return nil, err
 	}
 	rows, cols := o.sparse.Dims()
-	return &input.Table{PreciseRows: o.sparse, Shape: []int{rows, cols}}, nil
+	return &input.Table{PreciseRows: o.sparse, Shape: []int{rows, cols}}, o.sources.Hold("the sparse matrix", o.sparse.Bytes())
 }
 
 func (o *opener) readMRC(blob source.Blob) (*input.Table, error) {
@@ -156,7 +168,9 @@ func (o *opener) readMRC(blob source.Blob) (*input.Table, error) {
 	}
 	part := stacks.MRCPart(o.path, file, o.oneVolume)
 	table := &input.Table{PreciseRows: part.Rows, Shape: part.Shape, PixelSize: file.PixelSize, Notes: file.Notes}
-	if stacks.IsCube(part.Shape) && !o.opt.Images {
+	if stacks.NamedAsTiltSeries(o.path) {
+		table.Caveats = []string{stacks.TiltSeries}
+	} else if stacks.IsCube(part.Shape) && !o.opt.Images {
 		table.Notef("the file is a cube, so it may be one volume; its %d sections were read as images. "+
 			"To order volumes, give a folder or a list of them", part.Shape[0])
 	}
@@ -164,7 +178,12 @@ func (o *opener) readMRC(blob source.Blob) (*input.Table, error) {
 }
 
 func (o *opener) readPickle(blob source.Blob) (*input.Table, error) {
-	a, err := pickle.Read(blob.ReaderAt, blob.Size, o.opt.Key)
+	if start, _ := blob.Head(2); string(start) == "\x80\x02" {
+		if err := o.sources.Hold("a pickle of protocol 2, which is loaded whole,", blob.Size); err != nil {
+			return nil, err
+		}
+	}
+	a, err := pickle.ReadWithin(blob.ReaderAt, blob.Size, o.opt.Key, o.sources.Room())
 	if err != nil {
 		return nil, err
 	}
@@ -176,18 +195,42 @@ func (o *opener) parseSTAR(blob source.Blob) (*star.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	return star.Parse(o.ctx, decoded, o.opt.Key)
+	return star.Parse(o.ctx, o.sources, decoded, o.opt.Key)
 }
 
 func (o *opener) readSTAR(blob source.Blob) (*input.Table, error) {
+	if err := o.refuseText(blob); err != nil {
+		return nil, err
+	}
 	file, err := o.parseSTAR(blob)
 	if err != nil {
 		return nil, err
 	}
+	var table *input.Table
 	if len(o.opt.Columns) > 0 {
-		return file.Columns(o.ctx, o.sources, o.opt.Columns)
+		table, err = file.Columns(o.ctx, o.sources, o.opt.Columns)
+	} else {
+		table, err = file.Images(o.ctx, o.sources, o.particles())
 	}
-	return file.Images(o.ctx, o.particles())
+	if err == nil {
+		table.Notes = append(file.Notes(), table.Notes...)
+	}
+	return table, err
+}
+
+// preview returns the start of a text. What cannot be read is for its reader to report.
+func preview(blob source.Blob) string {
+	head, _ := blob.Head(source.HeadBytes)
+	text, _ := lines.Preview(head)
+	return text
+}
+
+// refuseText names text that is no table, unless the user knows which of its columns to read.
+func (o *opener) refuseText(blob source.Blob) error {
+	if len(o.opt.Columns) > 0 {
+		return nil
+	}
+	return refuseText(preview(blob))
 }
 
 // binaryNames says what a file should be by its extension, for when it turns out to be a failed download or the like.
@@ -201,20 +244,32 @@ func (o *opener) readText(blob source.Blob) (*input.Table, error) {
 	if err != nil {
 		return nil, err
 	}
+	if isEMANList(preview(decoded)) {
+		o.format = formatEMAN
+		return o.readEMANList(decoded)
+	}
+	if err := o.refuseText(decoded); err != nil {
+		return nil, err
+	}
 	if o.isList(decoded) {
 		o.format = formatList
 		return o.readList(decoded)
 	}
 	table, err := o.parseText(decoded, o.opt.Header)
-	if o.square && errors.Is(err, text.ErrHeader) { // distances along a line start 0, 1, 2, but only one reading is square
+	if o.opt.Matrix && errors.Is(err, text.ErrHeader) { // distances along a line start 0, 1, 2, but only one reading is square
 		if table, err = o.parseText(decoded, "no"); err != nil || table.Shape[0] != table.Shape[1] {
 			table, err = o.parseText(decoded, "yes")
 		}
 	}
+	return table, o.despiteName("text", err)
+}
+
+// despiteName completes an error from reading a file as something other than its extension promises.
+func (o *opener) despiteName(readAs string, err error) error {
 	if name := binaryNames[stacks.Extension(o.path)]; err != nil && name != "" {
-		return nil, fmt.Errorf("not %s, despite its name; read as text instead: %w", name, err)
+		return fmt.Errorf("not %s, despite its name; read as %s instead: %w", name, readAs, err)
 	}
-	return table, err
+	return err
 }
 
 func (o *opener) parseText(decoded source.Blob, header string) (*input.Table, error) {

@@ -69,8 +69,10 @@ func (h *header) sense(size int64) (score int) {
 	if h.plausible() {
 		score += 2
 	}
-	if h.fileBytes() == size {
+	if need := h.fileBytes(); need == size {
 		score += 4
+	} else if need > 0 && need < size {
+		score += 2
 	}
 	if slices.Min(h.Size[:]) > 0 && slices.Max(h.Size[:]) < 1<<16 {
 		score++
@@ -84,6 +86,8 @@ func (h *header) plausible() bool {
 	return (readable || unreadableModes[h.Mode] != "") && slices.Min(h.Size[:]) > 0 && h.ExtendedBytes >= 0 &&
 		slices.Min(h.Axes[:]) >= 0 && slices.Max(h.Axes[:]) <= 3
 }
+
+func (h *header) marked() bool { return string(h.Map[:3]) == "MAP" }
 
 func (h *header) storedShape() []int { return []int{int(h.Size[2]), int(h.Size[1]), int(h.Size[0])} }
 
@@ -104,6 +108,7 @@ func (h *header) holdsVolumes() bool {
 func (h *header) check(size int64) error {
 	shape := array.FormatShape(h.storedShape())
 	_, readable := elements[h.Mode]
+	validAxes := h.Axes[0]*h.Axes[1]*h.Axes[2] == 6
 	switch need := h.fileBytes(); {
 	case unreadableModes[h.Mode] != "":
 		return fmt.Errorf("MRC mode %d (%s) cannot be read; convert the file to mode 2, float32", h.Mode, unreadableModes[h.Mode])
@@ -116,7 +121,7 @@ func (h *header) check(size int64) error {
 	case size < need:
 		return fmt.Errorf("the file is cut short: its MRC header promises %s values in %d bytes, but it has %d; "+
 			"copy or write it again", shape, need, size)
-	case size > need:
+	case size > need && !h.marked() && !validAxes: // it may be no MRC file at all
 		return fmt.Errorf("the file is longer than its MRC header says: %s values make %d bytes, but it has %d; "+
 			"write it again with a true header", shape, need, size)
 	case h.holdsVolumes() && (h.Grid[2] < 1 || h.Size[2]%h.Grid[2] != 0):

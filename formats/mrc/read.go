@@ -32,6 +32,7 @@ type File struct {
 	axes    [3]int
 	volumes int
 	stacked bool
+	images  bool
 }
 
 // Recognize reports whether head, the first 1,024 bytes of a file, is an MRC header. It also returns the size that
@@ -39,7 +40,7 @@ type File struct {
 func Recognize(head []byte) (size int64, ok bool) {
 	const throughAxes = 76
 	h, _ := parseHeader(head, 0)
-	marked := string(h.Map[:3]) == "MAP" && slices.Contains(head[:min(len(head), 16)], 0)
+	marked := h.marked() && slices.Contains(head[:min(len(head), 16)], 0)
 	return h.fileBytes(), marked || len(head) >= throughAxes && h.plausible()
 }
 
@@ -64,7 +65,10 @@ func NewReader(r io.ReaderAt, size int64) (*File, error) {
 		data: r, offset: headerBytes + int64(h.ExtendedBytes), element: elements[h.Mode],
 		size: [3]int{int(h.Size[0]), int(h.Size[1]), int(h.Size[2])}, volumes: 1, stacked: h.holdsVolumes(),
 	}
-	f.element.BigEndian = bigEndian
+	f.element.BigEndian, f.images = bigEndian, h.SpaceGroup == 0 && h.Grid[2] == 1
+	if extra := size - h.fileBytes(); extra > 0 {
+		f.Notes = append(f.Notes, trailingNote(extra, int64(f.size[0])*int64(f.size[1])*int64(f.element.Size)))
+	}
 	if f.stacked {
 		f.size[2], f.volumes = int(h.Grid[2]), int(h.Size[2]/h.Grid[2])
 	}
@@ -80,6 +84,17 @@ func NewReader(r io.ReaderAt, size int64) (*File, error) {
 	}
 	return f, nil
 }
+
+func trailingNote(extra, sectionBytes int64) string {
+	note := fmt.Sprintf("an MRC file is longer than its header says, and the %d bytes after its data were not read", extra)
+	if extra%sectionBytes == 0 {
+		note += fmt.Sprintf("; they would make %d more sections, so check the header's size and mode", extra/sectionBytes)
+	}
+	return note
+}
+
+// MarkedAsImages reports whether the header marks the file as a stack of images, by space group 0 and mz = 1.
+func (f *File) MarkedAsImages() bool { return f.images }
 
 // HoldsVolumes reports whether the header marks the file as a stack of volumes.
 func (f *File) HoldsVolumes() bool { return f.stacked }

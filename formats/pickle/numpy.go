@@ -154,12 +154,7 @@ func (a *ndarray) open(file io.ReaderAt) (*array.Array, error) {
 	if err := npyhead.CheckNumeric(a.layout.Element); err != nil {
 		return nil, err
 	}
-	data, err := section(file, a.data)
-	if text, ok := a.data.(latin1); ok {
-		if data, err = section(file, text.text); err == nil {
-			data, err = decodeLatin1(data)
-		}
-	}
+	data, err := contentOf(file, a.data)
 	if err != nil {
 		return nil, err
 	}
@@ -168,6 +163,18 @@ func (a *ndarray) open(file io.ReaderAt) (*array.Array, error) {
 			array.FormatShape(a.layout.Shape), need, data.Size())
 	}
 	return array.New(data, 0, a.layout), nil
+}
+
+func contentOf(file io.ReaderAt, data any) (*io.SectionReader, error) {
+	text, ok := data.(latin1)
+	if !ok {
+		return section(file, data)
+	}
+	encoded, err := section(file, text.text)
+	if err != nil {
+		return nil, err
+	}
+	return decodeLatin1(encoded)
 }
 
 func section(file io.ReaderAt, data any) (*io.SectionReader, error) {

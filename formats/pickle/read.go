@@ -6,9 +6,11 @@ package pickle
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"strconv"
 
 	gopickle "github.com/nlpodyssey/gopickle/pickle"
@@ -17,6 +19,7 @@ import (
 	"github.com/spectral-seriation/seriate/formats"
 	"github.com/spectral-seriation/seriate/formats/internal/array"
 	"github.com/spectral-seriation/seriate/formats/internal/choose"
+	"github.com/spectral-seriation/seriate/internal/sysmem"
 )
 
 // Array is a pickled array. Its first axis is the rows.
@@ -31,11 +34,20 @@ type Array struct {
 // Read returns the array in the first pickle of a file of the given size. If the pickle holds several, in
 // dictionaries, tuples or lists, key chooses one by its path, such as "zs/4" or "0".
 func Read(r io.ReaderAt, size int64, key string) (*Array, error) {
-	value, end, err := load(r, size, maxSteps)
+	return ReadWithin(r, size, key, stepBytes*maxListSteps)
+}
+
+// ReadWithin is Read for a pickle whose Python objects, such as a list of names, may take so many bytes of memory.
+func ReadWithin(r io.ReaderAt, size int64, key string, memory int64) (*Array, error) {
+	limit := maxSteps + size // names and numbers take no more steps than bytes
+	value, end, err := load(r, size, int(min(limit, memory/stepBytes, math.MaxInt32)))
+	if errors.Is(err, errTooMany) && memory/stepBytes < limit {
+		err = fmt.Errorf("the pickle's Python objects need more than %s: raise --memory, or %s", sysmem.Format(memory), saveAsArray)
+	}
 	if err != nil {
 		return nil, err
 	}
-	result, err := pick(r, value, key)
+	result, err := pick(r, value, key, limit)
 	if err == nil && end < size {
 		result.Notes = append(result.Notes, "the file goes on after its first pickle, and only that was read; "+
 			"in a cryoDRGN z file it holds the means, and the second the log variances")
@@ -51,7 +63,7 @@ func ReadIndices(r io.ReaderAt, size int64) (*Array, error) {
 	}
 	items := sequence(value)
 	if len(items) == 0 {
-		return pick(r, value, "")
+		return pick(r, value, "", maxSteps)
 	}
 	values, flags := make([]float64, len(items)), make([]bool, 0, len(items))
 	for i, item := range items {
@@ -115,8 +127,8 @@ func load(r io.ReaderAt, size int64, limit int) (value any, end int64, err error
 	return value, s.end, err
 }
 
-func pick(file io.ReaderAt, value any, key string) (*Array, error) {
-	found := inventory{steps: maxSteps}
+func pick(file io.ReaderAt, value any, key string, steps int64) (*Array, error) {
+	found := inventory{file: file, steps: steps}
 	if err := found.walk(value, "", 0); err != nil {
 		return nil, err
 	}
@@ -145,7 +157,8 @@ func pick(file io.ReaderAt, value any, key string) (*Array, error) {
 type inventory struct {
 	arrays     []*ndarray
 	candidates []choose.Candidate
-	steps      int
+	file       io.ReaderAt
+	steps      int64
 }
 
 func (v *inventory) walk(value any, path string, depth int) error {
@@ -163,22 +176,35 @@ func (v *inventory) walk(value any, path string, depth int) error {
 		v.arrays = append(v.arrays, value)
 		v.candidates = append(v.candidates, choose.Candidate{Name: path, Shape: value.layout.Shape, Numeric: value.layout.Element.Numeric()})
 	case *types.Dict:
-		for _, entry := range *value {
-			name, _ := entry.Key.(string)
-			if number, ok := entry.Key.(int); ok {
-				name = strconv.Itoa(number)
+		for i, entry := range *value {
+			if v.steps--; isPlain(entry.Value) {
+				continue
 			}
-			if err := within(name, entry.Value); err != nil {
+			if err := within(cmp.Or(keyName(v.file, entry.Key), fmt.Sprint("item", i)), entry.Value); err != nil {
 				return err
 			}
 		}
 	}
 	for i, item := range sequence(value) {
+		if v.steps--; isPlain(item) {
+			continue
+		}
 		if err := within(strconv.Itoa(i), item); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// isPlain reports whether an item is a string or a number, Python's or NumPy's, and so neither is nor holds a table.
+func isPlain(item any) bool {
+	switch item := item.(type) {
+	case string, int, float64:
+		return true
+	case *ndarray:
+		return len(item.layout.Shape) == 0
+	}
+	return false
 }
 
 func sequence(value any) []any {

@@ -28,6 +28,8 @@ const (
 	maxSteps  = 1 << 20 // an array takes about 300, whatever its size
 	// A list of indices takes a step for each Python int, and about 30 for each NumPy one.
 	maxListSteps = 1 << 25
+	// stepBytes bounds the memory that a step takes, with the copies that growing slices and maps leave.
+	stepBytes = 32
 )
 
 // operand describes what follows an opcode.
@@ -83,7 +85,14 @@ type screened struct {
 	depth int
 }
 
-var errCut = errors.New("the pickle is cut short; copy or write it again")
+var (
+	errCut     = errors.New("the pickle is cut short; copy or write it again")
+	errTooMany = errors.New("the pickle has more parts than the limit allows, so it is not a NumPy array; " + saveAsArray)
+	errJoblib  = errors.New(`it is a joblib file, not a plain pickle; save its array with numpy.save("x.npy", joblib.load(file))`)
+)
+
+// joblibModule comes before the first array of a joblib file, whose raw bytes would then be taken for damage.
+const joblibModule = "joblib.numpy_pickle"
 
 // screen reads the first pickle of a file, in at most limit steps.
 func screen(file io.ReaderAt, size int64, limit int) (*screened, error) {
@@ -102,10 +111,10 @@ func screen(file io.ReaderAt, size int64, limit int) (*screened, error) {
 			return s, nil
 		}
 	}
-	return nil, fmt.Errorf("the pickle has more parts than the limit allows, so it is not a NumPy array; %s", saveAsArray)
+	return nil, errTooMany
 }
 
-// cost weighs an opcode by the memory that it takes, in steps of some 16 bytes.
+// cost weighs an opcode by the memory that it takes, in steps.
 func cost(opcode byte) int {
 	switch {
 	case strings.IndexByte("JKM\x88\x89", opcode) >= 0: // small integers and booleans
@@ -170,6 +179,9 @@ func (s *screened) counted(opcode byte, o operand) error {
 	}
 	if !o.data && length <= maxInline {
 		value, err := s.take(int(length))
+		if string(value) == joblibModule {
+			return errJoblib
+		}
 		s.program = append(append(append(s.program, opcode), word[:o.prefix]...), value...)
 		return err
 	}
@@ -192,6 +204,9 @@ func (s *screened) lines(opcode byte) error {
 	if opcode != opGlobal {
 		s.program = append(append(append(s.program, opcode), first...), '\n')
 		return nil
+	}
+	if first == joblibModule {
+		return errJoblib
 	}
 	second, err := s.line()
 	for _, name := range []string{first, second} {

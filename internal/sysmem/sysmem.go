@@ -7,13 +7,22 @@ import "fmt"
 // guess stands in where the system does not say.
 const guess = 4 << 30
 
-// Available returns the bytes that are free for this process, within the limits of its container.
-func Available() int64 {
-	if free, ok := available(); ok {
-		return max(free, 0)
+// Available returns the bytes that are free for this process, within the limits of its container and those on its
+// address space.
+func Available() int64 { return Share(1) }
+
+// Share is Available for one of several processes that divide the machine's memory between them.
+func Share(processes int) int64 {
+	free, ok := available()
+	if !ok {
+		free = guess
 	}
-	return guess
+	return min(max(free, 0)/int64(processes), Addressable())
 }
+
+// Addressable returns how much more the heap can grow under the process's own limits (ulimit -v and -d), or
+// math.MaxInt64 if it has none. Past them the runtime would end the process.
+func Addressable() int64 { return addressable() }
 
 // Budget returns the given budget if there is one, and otherwise what is available.
 func Budget(given int64) int64 {

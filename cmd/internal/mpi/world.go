@@ -17,6 +17,8 @@ type World struct {
 	rank, size int
 	// Cores is this process's fair share of the cores that it may run on.
 	Cores int
+	// OnMachine is the number of ranks on this machine, this one included.
+	OnMachine int
 
 	stats      rankstats.Stats
 	readBefore int64
@@ -29,6 +31,11 @@ func Join() (w *World, err error) {
 	if w.rank, w.size, err = initialize(); err != nil {
 		return nil, err
 	}
+	present := []float64{1}
+	if err := sumOnMachine(present); err != nil {
+		return nil, err
+	}
+	w.OnMachine = int(present[0])
 	own := allowedCores()
 	claims := append([]float64{}, own...)
 	if err := sumOnMachine(claims); err != nil {

@@ -88,6 +88,15 @@ func (f *File) Columns(ctx context.Context, wanted []string) (*input.Table, erro
 		rows.fields, rows.cols = append(rows.fields, fields[place]), rows.cols+fields[place].Count
 	}
 	table := &input.Table{PreciseRows: rows, Shape: []int{f.Len(), rows.cols}}
+	for _, field := range rows.fields {
+		for k := range field.Count {
+			name := field.Name
+			if field.Count > 1 {
+				name = fmt.Sprintf("%s[%d]", name, k)
+			}
+			table.Columns = append(table.Columns, name)
+		}
+	}
 	table.Names, err = f.names(ctx)
 	return table, err
 }

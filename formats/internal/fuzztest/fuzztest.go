@@ -27,7 +27,7 @@ func Seed(f *testing.F, pattern string) {
 
 // Source returns content as a blob, and a set that is closed with the test.
 func Source(t *testing.T, content []byte) (source.Blob, *source.Set) {
-	sources := source.NewSet(0, func([]byte) (int64, error) { return -1, nil })
+	sources := source.NewSet(1<<25, func([]byte) (int64, error) { return -1, nil })
 	t.Cleanup(func() {
 		if err := sources.Close(); err != nil {
 			t.Error(err)

@@ -20,6 +20,16 @@ type Table struct {
 	PixelSize float64
 	// Files lists what is read besides the file that was opened.
 	Files, Notes, Caveats []string
+	// Pairs is set if the table could also be a list of pairs of items.
+	Pairs *Pairs
+}
+
+// Pairs is a table such as a,b,distance.
+type Pairs struct {
+	// Each visits the pairs in the file's order.
+	Each func(visit func(a, b string, value float64) error) error
+	// Declared says that the values' heading calls them distances or similarities.
+	Declared bool
 }
 
 // Notef adds a note.
@@ -29,10 +39,7 @@ func (t *Table) Notef(format string, args ...any) {
 
 // CheckMemory refuses to load something of the given size past the budget, or past what is free if that is 0.
 func CheckMemory(what string, need float64, budget int64) error {
-	if budget <= 0 {
-		budget = sysmem.Available()
-	}
-	if need > float64(budget) {
+	if budget = sysmem.Budget(budget); need > float64(budget) {
 		return fmt.Errorf("%s needs %s of memory, but there is %s (see --memory)",
 			what, sysmem.Format(int64(min(need, 1<<62))), sysmem.Format(budget))
 	}

@@ -71,6 +71,9 @@ func (m *Sparse) tidyRows() {
 // Dims returns the size of the matrix.
 func (m *Sparse) Dims() (rows, cols int) { return len(m.Offsets) - 1, m.cols }
 
+// Bytes returns the memory that the matrix takes.
+func (m *Sparse) Bytes() int64 { return 8*int64(len(m.Offsets)) + 12*int64(cap(m.Values)) }
+
 // Precise is true, as the values are float64.
 func (m *Sparse) Precise() bool { return true }
 

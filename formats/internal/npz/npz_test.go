@@ -43,7 +43,7 @@ func loadSparse(t *testing.T, layout string, members map[string][]byte) (*Sparse
 	if err != nil {
 		t.Fatal(err)
 	}
-	return z.Sparse(t.Context(), 1<<24)
+	return z.Sparse(t.Context())
 }
 
 func TestDamagedSparseMatrices(t *testing.T) {
@@ -85,7 +85,7 @@ func FuzzArchive(f *testing.F) {
 		if table, err := z.Table(t.Context(), ""); err == nil {
 			fuzztest.CheckRows(t, table)
 		}
-		if m, err := z.Sparse(t.Context(), 1<<24); err == nil {
+		if m, err := z.Sparse(t.Context()); err == nil {
 			fuzztest.CheckRows(t, m)
 		}
 	})

@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/spectral-seriation/seriate/formats/internal/array"
-	"github.com/spectral-seriation/seriate/formats/internal/input"
 )
 
 // entries calls visit for every stored entry of a matrix, in the same order each time.
@@ -20,9 +19,10 @@ func (z *Archive) IsSparse() bool {
 	return z.members["format"] != nil && z.members["shape"] != nil && z.members["data"] != nil
 }
 
-// Sparse loads the archive's matrix, within a memory budget (0 for what is free).
-func (z *Archive) Sparse(ctx context.Context, budget int64) (*Sparse, error) {
-	l := &sparseLoader{ctx: ctx, archive: z, budget: budget}
+// Sparse loads the archive's matrix, if the sources have room for it.
+func (z *Archive) Sparse(ctx context.Context) (*Sparse, error) {
+	l := &sparseLoader{ctx: ctx, archive: z}
+	defer func() { z.sources.Release(l.held) }()
 	layout, shape := l.layout(), l.integers("shape")
 	if l.err != nil {
 		return nil, l.err
@@ -54,14 +54,17 @@ func (z *Archive) Sparse(ctx context.Context, budget int64) (*Sparse, error) {
 type sparseLoader struct {
 	ctx     context.Context
 	archive *Archive
-	budget  int64
-	need    float64
+	held    int64
 	err     error
 }
 
 func (l *sparseLoader) charge(bytes float64) {
-	if l.need += bytes; l.err == nil {
-		l.err = input.CheckMemory("the sparse matrix", l.need, l.budget)
+	if l.err != nil {
+		return
+	}
+	need := int64(min(bytes, 1<<61))
+	if l.err = l.archive.sources.Hold("the sparse matrix", need); l.err == nil {
+		l.held += need
 	}
 }
 

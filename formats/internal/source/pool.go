@@ -15,13 +15,14 @@ const maxOpenFiles = 64
 // filePool keeps the most recently opened files open, and opens the others again on demand.
 type filePool struct {
 	mu     sync.Mutex
+	all    []*pooledFile
 	open   []*pooledFile
 	closed bool
 }
 
 // pooledFile is an io.ReaderAt that holds a descriptor only while its pool allows.
 type pooledFile struct {
-	pool *filePool
+	pool *filePool // nil for standard input, which stays open
 	path string
 	info fs.FileInfo
 
@@ -38,6 +39,36 @@ func (f *pooledFile) ReadAt(p []byte, at int64) (int, error) {
 	return handle.ReadAt(p, at)
 }
 
+// compare returns an error if a new look at the file shows it changed.
+func (f *pooledFile) compare(now fs.FileInfo, err error) error {
+	if err == nil && (now.Size() != f.info.Size() || !now.ModTime().Equal(f.info.ModTime()) || !os.SameFile(now, f.info)) {
+		return fmt.Errorf("%s has changed since it was opened; run again once nothing is writing to it", f.path)
+	}
+	return err
+}
+
+func (p *filePool) add(f *pooledFile) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.all = append(p.all, f)
+}
+
+// unchanged looks at every file again. One that was only moved or removed was read as it was.
+func (p *filePool) unchanged() error {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	for _, f := range p.all {
+		now, err := os.Stat(f.path)
+		if f.handle != nil && (err != nil || f.pool == nil) {
+			now, err = f.handle.Stat()
+		}
+		if err = f.compare(now, err); err != nil && !errors.Is(err, fs.ErrNotExist) && !p.closed {
+			return err
+		}
+	}
+	return nil
+}
+
 func (p *filePool) acquire(f *pooledFile) (*os.File, error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
@@ -50,8 +81,8 @@ func (p *filePool) acquire(f *pooledFile) (*os.File, error) {
 		if err != nil {
 			return nil, err
 		}
-		if info, err := handle.Stat(); err != nil || info.Size() != f.info.Size() || !info.ModTime().Equal(f.info.ModTime()) {
-			return nil, errors.Join(fmt.Errorf("%s has changed since it was opened", f.path), handle.Close())
+		if err := f.compare(handle.Stat()); err != nil {
+			return nil, errors.Join(err, handle.Close())
 		}
 		f.handle, p.open = handle, append(p.open, f)
 	}

@@ -10,6 +10,9 @@ import (
 	"io/fs"
 	"os"
 	"sync"
+	"sync/atomic"
+
+	"github.com/spectral-seriation/seriate/internal/sysmem"
 )
 
 // Blob is a run of bytes that is safe for concurrent reading.
@@ -30,8 +33,13 @@ func (b Blob) Head(n int) ([]byte, error) {
 
 // Set holds what an input reads from. Its blobs are valid until Close.
 type Set struct {
+	// Progress, if set, is told how far opening has come, in kibibytes or in files.
+	Progress func(done, total int)
+
 	files  filePool
 	expect Expectation
+	budget func() int64
+	held   atomic.Int64
 
 	mu     sync.Mutex // guards the rest
 	memory int64      // left for unpacked data
@@ -42,16 +50,23 @@ type Set struct {
 // maxInMemory is how much unpacked data is held in memory at most.
 const maxInMemory = 64 << 20
 
+// fileBytes is about what the readers keep for each open file, besides copies of its path.
+const fileBytes = 1 << 10
+
 // NewSet returns a set for a run with the given memory budget in bytes, or 0 for none.
 func NewSet(budget int64, expect Expectation) *Set {
-	if budget <= 0 {
-		return &Set{memory: maxInMemory, expect: expect}
+	s := &Set{memory: maxInMemory, expect: expect, budget: sync.OnceValue(func() int64 { return sysmem.Budget(budget) })}
+	if budget > 0 {
+		s.memory = min(maxInMemory, budget/16)
 	}
-	return &Set{memory: min(maxInMemory, budget/16), expect: expect}
+	return s
 }
 
 // OpenRaw returns the bytes of a file as they are. A pipe is read to its end first.
 func (s *Set) OpenRaw(ctx context.Context, path string) (Blob, error) {
+	if path == Stdin {
+		return s.openStdin(ctx)
+	}
 	info, err := os.Stat(path)
 	switch {
 	case err != nil:
@@ -59,11 +74,15 @@ func (s *Set) OpenRaw(ctx context.Context, path string) (Blob, error) {
 	case info.IsDir():
 		return Blob{}, errors.New("it is a folder, where a file is needed")
 	case info.Mode().IsRegular():
+		if err := s.Hold("the list of files", fileBytes+4*int64(len(path))); err != nil {
+			return Blob{}, err
+		}
 		file := &pooledFile{pool: &s.files, path: path, info: info}
 		if _, err := s.files.acquire(file); err != nil {
 			return Blob{}, withoutPath(err)
 		}
 		s.files.release(file)
+		s.files.add(file)
 		return Blob{file, info.Size()}, nil
 	case info.Mode()&fs.ModeDevice != 0:
 		return Blob{}, errors.New("it is a device, not a file or a pipe")
@@ -87,6 +106,9 @@ func withoutPath(err error) error {
 	}
 	return err
 }
+
+// Unchanged returns an error if any file was written to or replaced after it was opened.
+func (s *Set) Unchanged() error { return s.files.unchanged() }
 
 // Close releases the files and the unpacked data.
 func (s *Set) Close() error {

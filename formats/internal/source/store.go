@@ -86,6 +86,7 @@ func (s *Set) Reserve(size int64) (array.Storage, error) {
 	defer s.mu.Unlock()
 	if wholePages(size) <= s.memory {
 		s.memory -= wholePages(size)
+		s.held.Add(wholePages(size))
 		return new(pages), nil
 	}
 	room, err := s.nextRegion()
@@ -105,6 +106,7 @@ func (s *Set) Store(ctx context.Context, fill func(w io.Writer) error) (Blob, er
 		s.end += w.size
 	} else {
 		s.memory -= wholePages(w.size)
+		s.held.Add(wholePages(w.size))
 	}
 	return Blob{io.NewSectionReader(w.storage, 0, w.size), w.size}, nil
 }

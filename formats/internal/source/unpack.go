@@ -40,11 +40,11 @@ func (s *Set) Open(ctx context.Context, path string) (Blob, error) {
 	var content io.Reader
 	switch magic := string(start); {
 	case strings.HasPrefix(magic, "\x1f\x8b\x08"):
-		if content, err = gzip.NewReader(bufio.NewReaderSize(blob.Reader(), 1<<16)); err != nil {
+		if content, err = gzip.NewReader(bufio.NewReaderSize(s.Reporting(blob).Reader(), 1<<16)); err != nil {
 			return Blob{}, damaged(err)
 		}
 	case strings.HasPrefix(magic, "BZh") && strings.HasSuffix(magic, "1AY&SY"):
-		content = bzip2.NewReader(bufio.NewReaderSize(blob.Reader(), 1<<16))
+		content = bzip2.NewReader(bufio.NewReaderSize(s.Reporting(blob).Reader(), 1<<16))
 	default:
 		return blob, nil
 	}
@@ -106,4 +106,13 @@ func (u *unpacker) Read(p []byte) (int, error) {
 
 func damaged(err error) error {
 	return fmt.Errorf("the compressed data is cut short or damaged (%w); copy or write the file again", err)
+}
+
+// Foreign returns the Expectation's reason not to read a blob, if it has one.
+func (s *Set) Foreign(blob Blob) error {
+	head, err := blob.Head(HeadBytes)
+	if err == nil {
+		_, err = s.expect(head)
+	}
+	return err
 }

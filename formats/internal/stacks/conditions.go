@@ -13,6 +13,7 @@ const (
 	oneViewDegrees = 15    // spread of viewing directions up to which images count as one view
 	oneDefocus     = 1.005 // likewise, the ratio of the greatest defocus to the least
 	onePixelSize   = 1.01
+	mostNotes      = 8 // from the headers of many files
 	// flatViews is the determinant of the directions' covariance below which they lie on a circle, as in a
 	// rotation series. Those do make a curve.
 	flatViews = 1e-10
@@ -80,7 +81,7 @@ func (c *Conditions) Describe(table *input.Table, files []*mrc.File) {
 			c.pixel.add(file.PixelSize)
 		}
 		for _, note := range file.Notes {
-			if !slices.Contains(table.Notes, note) {
+			if len(table.Notes) < mostNotes && !slices.Contains(table.Notes, note) {
 				table.Notes = append(table.Notes, note)
 			}
 		}

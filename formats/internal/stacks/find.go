@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/spectral-seriation/seriate/formats/internal/choose"
+	"github.com/spectral-seriation/seriate/formats/internal/source"
 )
 
 // Finder finds the files that a table or list names.
@@ -64,7 +65,9 @@ func (f *Finder) Find(name string) (string, error) {
 		return "", fmt.Errorf("%s and %s are different files, but only %s was found for both; "+
 			"give the folder that their paths start from with --datadir", choose.Printable(other), choose.Printable(name), path)
 	}
-	f.claimed[path] = local
+	if f.claimed[path] = local; path == source.Stdin {
+		path = "./" + path
+	}
 	if bare {
 		f.moved++
 	}
@@ -86,3 +89,10 @@ func Extension(path string) string {
 
 // NamedAsStack reports whether a file has the extension that RELION gives stacks of images.
 func NamedAsStack(path string) bool { return Extension(path) == ".mrcs" }
+
+// NamedAsTiltSeries reports whether a file has the name that RELION 5 gives the tilts of one particle.
+func NamedAsTiltSeries(path string) bool { return strings.HasSuffix(path, "_stack2d.mrcs") }
+
+// TiltSeries says what such a file is, and what to order instead.
+const TiltSeries = "RELION 5's *_stack2d.mrcs files each hold the tilts of one particle, which lie on no common curve; " +
+	"order the particles' latent vectors (cryoDRGN-ET, RECOVAR), or extract them as 3D subtomograms"

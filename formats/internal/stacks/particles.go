@@ -1,6 +1,7 @@
 package stacks
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -40,12 +41,19 @@ func (p *Particles) Add(ctx context.Context, name []byte, number int64, base int
 	if number < int64(base) || number-int64(base) >= int64(part.Shape[0]) {
 		return fmt.Errorf("image %d is out of range: %s has %d, numbered from %d", number, part.Path, part.Shape[0], base)
 	}
-	p.refs = append(p.refs, Ref{index, int32(number - int64(base))})
-	return nil
+	return p.add(Ref{index, int32(number - int64(base))})
+}
+
+func (p *Particles) add(ref Ref) error {
+	p.refs = append(p.refs, ref)
+	return p.sources.Hold("the list of images", 16) // twice a Ref, as the slice grows
 }
 
 // AddWhole appends a file that is one image or one volume, as a subtomogram is.
 func (p *Particles) AddWhole(ctx context.Context, name []byte) error {
+	if NamedAsTiltSeries(string(name)) {
+		return errors.New(TiltSeries)
+	}
 	index, err := p.open(ctx, name, true)
 	if err != nil {
 		return err
@@ -53,8 +61,7 @@ func (p *Particles) AddWhole(ctx context.Context, name []byte) error {
 	if part := p.parts[index]; part.Shape[0] != 1 {
 		return fmt.Errorf("%s is a stack of %d, so its name needs a number, as in 1@", part.Path, part.Shape[0])
 	}
-	p.refs = append(p.refs, Ref{Part: index})
-	return nil
+	return p.add(Ref{Part: index})
 }
 
 func (p *Particles) open(ctx context.Context, name []byte, whole bool) (int32, error) {
@@ -65,11 +72,7 @@ func (p *Particles) open(ctx context.Context, name []byte, whole bool) (int32, e
 	if err != nil {
 		return 0, err
 	}
-	blob, err := p.sources.Open(ctx, path)
-	var file *mrc.File
-	if err == nil {
-		file, err = mrc.NewReader(blob.ReaderAt, blob.Size)
-	}
+	file, err := p.openMRC(ctx, path)
 	if err != nil {
 		return 0, fmt.Errorf("%s: %w", path, err)
 	}
@@ -77,6 +80,18 @@ func (p *Particles) open(ctx context.Context, name []byte, whole bool) (int32, e
 	p.known[string(name)] = index
 	p.files, p.parts = append(p.files, file), append(p.parts, MRCPart(path, file, whole && !NamedAsStack(path)))
 	return index, nil
+}
+
+func (p *Particles) openMRC(ctx context.Context, path string) (*mrc.File, error) {
+	blob, err := p.sources.Open(ctx, path)
+	if err != nil {
+		return nil, err
+	}
+	file, err := mrc.NewReader(blob.ReaderAt, blob.Size)
+	if err != nil {
+		return nil, cmp.Or(p.sources.Foreign(blob), err)
+	}
+	return file, nil
 }
 
 // MRCPart returns a file as its images or, if whole is set, as one row. A stack of volumes is always its volumes.

@@ -21,6 +21,10 @@ const (
 	maxLineBytes = 1 << 20
 	maxLabels    = 1 << 16 // in all tables together
 	imageLabel   = "rlnImageName"
+	// referenceLabel points to the classes of a model, and xmippLabel to the images of an Xmipp .xmd file.
+	referenceLabel, xmippLabel = "rlnReferenceImage", "image"
+	// rowBytes is what a row's span takes while the slice of them grows, and keptRowBytes what it takes after.
+	rowBytes, keptRowBytes = 36, 20
 )
 
 // File is a STAR file with one of its tables chosen.
@@ -28,6 +32,7 @@ type File struct {
 	text   source.Blob
 	tables []*table
 	chosen *table
+	titles int // lines above the first block
 }
 
 // table is a loop_ and its rows, each of which is a line.
@@ -43,6 +48,14 @@ type span struct{ start, end int64 }
 
 func (t *table) column(label string) int {
 	return slices.IndexFunc(t.labels, func(have string) bool { return strings.EqualFold(have, label) })
+}
+
+// images returns the column that points to the rows' images, or -1.
+func (t *table) images() int {
+	if column := t.column(imageLabel); column >= 0 {
+		return column
+	}
+	return t.column(referenceLabel)
 }
 
 // Recognize reports whether text has what only a STAR file has: a block's name, then a loop or a label.
@@ -98,19 +111,32 @@ func unquote(word []byte) []byte {
 }
 
 // Parse indexes decoded text, and chooses the table in the block that key names, or else that of the particles.
-func Parse(ctx context.Context, text source.Blob, key string) (*File, error) {
+func Parse(ctx context.Context, sources *source.Set, text source.Blob, key string) (*File, error) {
 	var p parser
-	scanner := lines.NewScanner(ctx, text, maxLineBytes)
+	scanner := lines.NewScanner(ctx, sources.Reporting(text), maxLineBytes)
 	for scanner.Scan() {
 		if err := p.line(scanner); err != nil {
 			return nil, fmt.Errorf("line %d %w", scanner.Number, err)
+		}
+		if err := sources.Hold("the index of the table's rows", rowBytes); err != nil {
+			return nil, err
 		}
 	}
 	if err := scanner.Err(); err != nil {
 		return nil, err
 	}
 	chosen, err := chooseTable(p.tables, key)
-	return &File{text, p.tables, chosen}, err
+	lineCount := int64(scanner.Number - 1)
+	sources.Release(lineCount * (rowBytes - keptRowBytes))
+	return &File{text: text, tables: p.tables, chosen: chosen, titles: p.titles}, err
+}
+
+// Notes tells of what was passed over.
+func (f *File) Notes() []string {
+	if f.titles == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("lines above the STAR file's first data_ were skipped as titles: %d", f.titles)}
 }
 
 type parser struct {
@@ -118,6 +144,8 @@ type parser struct {
 	loop   *table // the one being read
 	block  string
 	labels int
+	titles int
+	begun  bool // past the first data_
 	inText bool // within a value that runs from one line starting with ; to the next
 	words  [][]byte
 }
@@ -127,7 +155,7 @@ func (p *parser) line(s *lines.Scanner) error {
 		p.loop.rows = append(p.loop.rows, span{s.Start, s.End})
 		return nil
 	}
-	if p.loop == nil && bytes.HasPrefix(s.Line(), []byte(";")) {
+	if p.begun && p.loop == nil && bytes.HasPrefix(s.Line(), []byte(";")) {
 		p.inText = !p.inText
 		return nil
 	}
@@ -135,7 +163,9 @@ func (p *parser) line(s *lines.Scanner) error {
 	switch words := p.words; {
 	case len(words) == 0 || p.inText:
 	case isKeyword(words, "data_"):
-		p.block, p.loop = string(words[0][len("data_"):]), nil
+		p.block, p.loop, p.begun = string(words[0][len("data_"):]), nil, true
+	case !p.begun:
+		p.titles++
 	case isKeyword(words, "loop_"):
 		p.loop = &table{block: p.block}
 		p.tables = append(p.tables, p.loop)
@@ -171,6 +201,7 @@ func chooseTable(tables []*table, key string) (*table, error) {
 	tests := []func(*table) bool{
 		func(t *table) bool { return strings.EqualFold(t.block, "particles") },
 		func(t *table) bool { return t.column(imageLabel) >= 0 },
+		func(t *table) bool { return t.column(referenceLabel) >= 0 },
 		func(t *table) bool { return !strings.EqualFold(t.block, "optics") },
 	}
 	if key != "" {

@@ -3,11 +3,13 @@ package star
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -62,12 +64,11 @@ func (f *File) eachRow(ctx context.Context, t *table, visit func(row) error) err
 }
 
 // Images returns the images that the table's rows point to.
-func (f *File) Images(ctx context.Context, particles *stacks.Particles) (*input.Table, error) {
+func (f *File) Images(ctx context.Context, sources *source.Set, particles *stacks.Particles) (*input.Table, error) {
 	t := f.chosen
-	image, rot, tilt, defocus := t.column(imageLabel), t.column("rlnAngleRot"), t.column("rlnAngleTilt"), t.column("rlnDefocusU")
+	image, rot, tilt, defocus := t.images(), t.column("rlnAngleRot"), t.column("rlnAngleTilt"), t.column("rlnDefocusU")
 	if image < 0 {
-		return nil, fmt.Errorf("table data_%s has no _%s, so it points to no images; choose numbers with --columns from %s",
-			choose.Printable(t.block), imageLabel, choose.List(t.labels))
+		return nil, f.noImages(ctx)
 	}
 	pixelSize, err := f.pixelSizes(ctx)
 	if err != nil {
@@ -81,6 +82,9 @@ func (f *File) Images(ctx context.Context, particles *stacks.Particles) (*input.
 		particles.AddDefocus(r.number(defocus))
 		particles.AddPixelSize(pixelSize(r))
 		names = append(names, validText(r.text(image)))
+		if err := sources.HoldNames(1, len(r[image])); err != nil {
+			return err
+		}
 		return addImage(ctx, particles, r.text(image))
 	})
 	if err != nil {
@@ -92,6 +96,38 @@ func (f *File) Images(ctx context.Context, particles *stacks.Particles) (*input.
 	}
 	images.Names = names
 	return images, nil
+}
+
+// noImages says why the table gives no images, and offers the columns that --columns could read instead.
+func (f *File) noImages(ctx context.Context) error {
+	t := f.chosen
+	if t.column(xmippLabel) >= 0 {
+		return fmt.Errorf("it is Xmipp metadata (.xmd), not RELION's; if its stacks are MRC files, rename the column _%s to _%s, "+
+			"and otherwise make one stack with xmipp_image_convert -i in.xmd -o out.mrcs", xmippLabel, imageLabel)
+	}
+	numeric := slices.Clone(t.labels)
+	err := f.eachRow(ctx, &table{labels: t.labels, rows: t.rows[:min(len(t.rows), 100)]}, func(r row) error {
+		for column := range numeric {
+			if _, ok := parseValue(r.text(column)); !ok {
+				numeric[column] = ""
+			}
+		}
+		return nil
+	})
+	advice := "nor has it a column of numbers"
+	if numeric = slices.DeleteFunc(numeric, func(label string) bool { return label == "" }); len(numeric) > 0 {
+		advice = "choose numbers with --columns from " + choose.List(numeric)
+	}
+	return cmp.Or(err, fmt.Errorf("table data_%s has no _%s, so it points to no images; %s", choose.Printable(t.block), imageLabel, advice))
+}
+
+// parseValue reads a number, or NaN for the marks that pandas and CIF leave for a missing one.
+func parseValue(text []byte) (float64, bool) {
+	value, err := strconv.ParseFloat(string(text), 64)
+	if err != nil && slices.Contains([]string{"<NA>", "NA", "None", "?", ".", ""}, string(text)) {
+		return math.NaN(), true
+	}
+	return value, err == nil
 }
 
 func validText(raw []byte) string { return strings.ToValidUTF8(string(raw), "\uFFFD") }
@@ -151,17 +187,27 @@ func (f *File) Columns(ctx context.Context, sources *source.Set, wanted []string
 		return nil, err
 	}
 	result := &input.Table{Shape: []int{len(t.rows), len(columns)}}
-	image, values := t.column(imageLabel), make([]float64, len(columns))
+	for _, column := range columns {
+		result.Columns = append(result.Columns, validText([]byte(t.labels[column])))
+	}
+	image, values := t.images(), make([]float64, len(columns))
+	if image >= 0 {
+		result.Names = make([]string, 0, len(t.rows))
+	}
 	stored, err := sources.Store(ctx, func(w io.Writer) error {
 		out := bufio.NewWriterSize(w, 1<<16)
 		err := f.eachRow(ctx, t, func(r row) (err error) {
 			for i, column := range columns {
-				if values[i], err = strconv.ParseFloat(string(r.text(column)), 64); err != nil {
+				var ok bool
+				if values[i], ok = parseValue(r.text(column)); !ok {
 					return fmt.Errorf("%s is %.40q, not a number; leave it out of --columns", choose.Printable(t.labels[column]), r.text(column))
 				}
 			}
 			if image >= 0 {
 				result.Names = append(result.Names, validText(r.text(image)))
+				if err := sources.HoldNames(1, len(r[image])); err != nil {
+					return err
+				}
 			}
 			_, err = out.Write(array.Bytes(values))
 			return err

@@ -2,6 +2,7 @@ package text
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"slices"
 	"unicode/utf8"
@@ -71,7 +72,7 @@ func (b *batch) parseRecord(l *layout, r record) error {
 		return l.checkComment(r)
 	}
 	if b.fields = split(b.fields[:0], r.text, l.delimiter); allEmpty(b.fields) {
-		b.emptyRows = append(b.emptyRows, r.line)
+		b.emptyRow = cmp.Or(b.emptyRow, r.line)
 		return nil
 	}
 	if err := l.checkWidth(r.line, b.fields); err != nil {
@@ -92,7 +93,7 @@ func (b *batch) parseRecord(l *layout, r record) error {
 		if b.guessed.line == 0 && !utf8.ValidString(name) {
 			b.guessed = record{r.line, []byte(name)}
 		}
-		b.names = append(b.names, decodeName(name))
+		b.names, b.nameBytes = append(b.names, decodeName(name)), b.nameBytes+len(name)
 	}
 	return nil
 }

@@ -28,11 +28,38 @@ type sample struct {
 	records []record
 	comment record // the last one before any record
 	hint    byte   // from Excel's sep= line
+	held    int64  // its memory, which the sources count
 }
 
-func readSample(ctx context.Context, text source.Blob) (*sample, error) {
+// fieldBytes is the memory of a field that is split and parsed, with what its growing slices leave behind.
+const fieldBytes = 64
+
+// batchBytes returns the memory that a batch takes, if its records are of so many fields and as long as the sample's.
+func (s *sample) batchBytes(fields int) int64 {
+	length := int64(max(1, len(s.records[len(s.records)-1].text)))
+	records := batchBytes/length + 1
+	return records*(2*length+32+10*int64(fields)) + fieldBytes*int64(fields)
+}
+
+// mostFields bounds a line's fields before its delimiter is known.
+func mostFields(line []byte) (most int) {
+	for _, delimiter := range []byte(anyDelimiter) {
+		most = max(most, countFields(line, delimiter))
+	}
+	return min(most, maxFields)
+}
+
+func readSample(ctx context.Context, sources *source.Set, text source.Blob) (*sample, error) {
 	s, reader := new(sample), newRecordReader(ctx, text)
 	for size := 0; len(s.records) < sampleRecords && (size < sampleBytes || len(s.records) < sampleLeast) && reader.next(); {
+		need := 2*int64(len(reader.text)) + fieldBytes*int64(mostFields(reader.text))
+		if isComment(reader.text) {
+			need = 0
+		}
+		if err := sources.Hold("the first lines", need); err != nil {
+			return nil, err
+		}
+		s.held += need
 		kept := record{reader.line, bytes.Clone(reader.text)}
 		mark, isHint := bytes.CutPrefix(bytes.Trim(kept.text, `"`), []byte("sep="))
 		switch {

@@ -36,6 +36,7 @@ type layout struct {
 	headings  []string // of each column, or nil
 	names     int      // the column of row names, or -1
 	read      []int    // the columns that are read, in order
+	pair      []int    // the columns of two items and their value, if the table could list pairs
 	chosen    bool     // by the user
 	boolean   bool     // the sample's values are all true or false
 }
@@ -64,6 +65,7 @@ func findLayout(s *sample, opt Options, table *input.Table) (*layout, error) {
 	if err := l.chooseColumns(opt.Columns, body, table); err != nil {
 		return nil, err
 	}
+	l.pair = l.pairColumns(body)
 	l.boolean = !slices.ContainsFunc(body, func(r row) bool { return slices.Contains(r.classes, numeric) })
 	return l, nil
 }

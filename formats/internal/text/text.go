@@ -6,6 +6,7 @@
 package text
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"strings"
@@ -28,25 +29,39 @@ type Options struct {
 
 // Read parses text from lines.Decode.
 func Read(ctx context.Context, sources *source.Set, text source.Blob, opt Options) (*input.Table, error) {
-	start, err := readSample(ctx, text)
+	start, err := readSample(ctx, sources, text)
 	if err != nil {
 		return nil, err
 	}
+	defer sources.Release(start.held)
 	table := new(input.Table)
 	l, err := findLayout(start, opt, table)
 	if err != nil {
 		return nil, err
 	}
+	// Two rounds of batches are in memory at once.
+	roundBytes := 2 * start.batchBytes(len(l.kinds))
+	size := max(1, min(4*int64(parallel.Workers(opt.Threads)), 32, sources.Room()/4/roundBytes))
+	if err := sources.Hold("parsing the lines", size*roundBytes); err != nil {
+		return nil, err
+	}
+	defer sources.Release(size * roundBytes)
 	var found findings
+	keep := func(b *batch, w io.Writer) error {
+		found.add(&b.findings)
+		_, err := w.Write(array.Bytes(b.values))
+		return cmp.Or(err, sources.HoldNames(2*len(b.names), b.nameBytes)) // twice, as the slice grows
+	}
 	stored, err := sources.Store(ctx, func(w io.Writer) error {
-		return l.parseAll(ctx, newRecordReader(ctx, text), opt.Threads, w, &found)
+		reader := newRecordReader(ctx, sources.Reporting(text))
+		return l.parseAll(ctx, reader, opt.Threads, int(size), func(b *batch) error { return keep(b, w) })
 	})
 	if err != nil {
 		return nil, err
 	}
 	table.Shape = []int{int(stored.Size) / 8 / len(l.read), len(l.read)}
 	table.PreciseRows = array.New(stored.ReaderAt, 0, array.Layout{Element: array.Native[float64](), Shape: table.Shape})
-	table.Names, table.Boolean = found.names, l.boolean
+	table.Names, table.Boolean, table.Pairs = found.names, l.boolean, l.pairs(ctx, text)
 	if l.headings != nil {
 		for _, column := range l.read {
 			table.Columns = append(table.Columns, decodeName(l.headings[column]))
@@ -56,18 +71,16 @@ func Read(ctx context.Context, sources *source.Set, text source.Blob, opt Option
 	return table, nil
 }
 
-// parseAll writes every row's values to w. While one round of batches is parsed side by side, a single task
-// writes the round before it in order, and refills its batches for the round after.
-func (l *layout) parseAll(ctx context.Context, reader *recordReader, threads int, w io.Writer, found *findings) error {
-	size := min(4*parallel.Workers(threads), 32)
+// parseAll hands on every batch in order. While one round of size batches is parsed side by side, a single task
+// hands on the round before it, and refills its batches for the round after.
+func (l *layout) parseAll(ctx context.Context, reader *recordReader, threads, size int, keep func(*batch) error) error {
 	parsing, moving := make([]batch, 0, size), make([]batch, 0, size)
 	more := true
 	move := func() error {
 		for i := range moving {
-			if _, err := w.Write(array.Bytes(moving[i].values)); err != nil {
+			if err := keep(&moving[i]); err != nil {
 				return err
 			}
-			found.add(&moving[i].findings)
 		}
 		for moving = moving[:0]; more && len(moving) < size; {
 			moving = moving[:len(moving)+1]
@@ -92,14 +105,15 @@ func (l *layout) parseAll(ctx context.Context, reader *recordReader, threads int
 // findings is what parsing turns up besides values.
 type findings struct {
 	names     []string
-	emptyRows []int  // lines with delimiters and nothing else
+	nameBytes int
+	emptyRow  int    // the first line with delimiters and nothing else
 	lastRow   int    // its line
 	guessed   record // the first name that is not UTF-8
 }
 
 func (f *findings) add(next *findings) {
-	f.names, f.emptyRows = append(f.names, next.names...), append(f.emptyRows, next.emptyRows...)
-	f.lastRow = max(f.lastRow, next.lastRow)
+	f.names, f.lastRow = append(f.names, next.names...), max(f.lastRow, next.lastRow)
+	f.emptyRow = cmp.Or(f.emptyRow, next.emptyRow)
 	if f.guessed.line == 0 {
 		f.guessed = next.guessed
 	}
@@ -108,8 +122,8 @@ func (f *findings) add(next *findings) {
 var summaryName = lazyRegexp(`(?i)^(grand )?(totals?|sum|mean|average):?$`)
 
 func (f *findings) note(table *input.Table) {
-	if len(f.emptyRows) > 0 && f.emptyRows[0] < f.lastRow {
-		table.Notef("lines with only empty fields, the first being line %d, were skipped and are not counted as rows", f.emptyRows[0])
+	if f.emptyRow > 0 && f.emptyRow < f.lastRow {
+		table.Notef("lines with only empty fields, the first being line %d, were skipped and are not counted as rows", f.emptyRow)
 	}
 	if f.guessed.line > 0 {
 		table.Notef("line %d: the name %.40q is not UTF-8, and was read as windows-1252, %.40q; if that is wrong, give --encoding",

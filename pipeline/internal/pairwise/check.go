@@ -17,56 +17,14 @@ const rounding = 1e-3
 
 func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
-// withoutBlankTriangle zeroes a triangle that is all NaN, which is how tables leave it out, and its diagonal if
-// that is blank too.
-func withoutBlankTriangle(m *formats.Pairwise) *formats.Pairwise {
-	n := m.Size
-	if n < 3 || math.IsNaN(m.Values[1]) == math.IsNaN(m.Values[n]) {
-		return m
-	}
-	upper, blank := math.IsNaN(m.Values[1]), true
-	out := &formats.Pairwise{Size: n, Values: slices.Clone(m.Values)}
-	eachEntry(m, func(i, j int, value float64) {
-		if i != j && (i < j) == upper {
-			blank = blank && math.IsNaN(value)
-		} else if i != j || !math.IsNaN(value) {
-			return
-		}
-		out.Values[i*n+j] = 0
-	})
-	if !blank {
-		return m
-	}
-	return out
-}
-
-// finiteItems lists the items to keep. Of the two items of a bad entry, it blames the one that has more of them.
-func finiteItems(m *formats.Pairwise, skip bool) ([]int, error) {
-	faults, dropped := make([]int, m.Size), make([]bool, m.Size)
+// usableItems lists the items to keep. NaN is an unknown entry, and is a fault only where nothing else is known of an
+// item. Of the two items of an infinite entry, the one that has more of them is blamed.
+func usableItems(m *formats.Pairwise, skip bool) ([]int, error) {
+	dropped := make([]bool, m.Size)
 	if slices.ContainsFunc(m.Values, func(x float64) bool { return !finite(x) }) {
-		var first string
-		eachEntry(m, func(i, j int, value float64) {
-			if !finite(value) {
-				faults[i]++
-				faults[j]++
-				if first == "" {
-					first = fmt.Sprintf("(%d, %d) is %g", i, j, value)
-				}
-			}
-		})
-		if !skip {
-			return nil, fmt.Errorf("the matrix holds NaN or Inf: entry %s, and item %d has the most such entries; "+
-				"--skip-invalid goes on without the items at fault", first, slices.Index(faults, slices.Max(faults)))
+		if fault := blame(m, dropped); fault != "" && !skip {
+			return nil, fmt.Errorf("the matrix holds NaN or Inf: %s; --skip-invalid goes on without the items at fault", fault)
 		}
-		eachEntry(m, func(i, j int, value float64) {
-			if finite(value) || dropped[i] || dropped[j] {
-				return
-			}
-			if faults[j] > faults[i] {
-				i = j
-			}
-			dropped[i] = true
-		})
 	}
 	items := make([]int, 0, m.Size)
 	for i := range m.Size {
@@ -75,6 +33,41 @@ func finiteItems(m *formats.Pairwise, skip bool) ([]int, error) {
 		}
 	}
 	return items, nil
+}
+
+// blame marks the items at fault, and describes the first.
+func blame(m *formats.Pairwise, dropped []bool) (fault string) {
+	infinite, unknown, known := make([]int, m.Size), make([]bool, m.Size), make([]bool, m.Size)
+	eachEntry(m, func(i, j int, value float64) {
+		switch {
+		case math.IsInf(value, 0):
+			infinite[i]++
+			infinite[j]++
+		case i == j:
+		case math.IsNaN(value):
+			unknown[i], unknown[j] = true, true
+		case value != 0:
+			known[i], known[j] = true, true
+		}
+	})
+	for i := range dropped {
+		if dropped[i] = unknown[i] && !known[i]; dropped[i] && fault == "" {
+			fault = fmt.Sprintf("no entry of item %d is known", i)
+		}
+	}
+	eachEntry(m, func(i, j int, value float64) {
+		if !math.IsInf(value, 0) || dropped[i] || dropped[j] {
+			return
+		}
+		if fault == "" {
+			fault = fmt.Sprintf("entry (%d, %d) is %g, and item %d has the most such entries", i, j, value, slices.Index(infinite, slices.Max(infinite)))
+		}
+		if infinite[j] > infinite[i] {
+			i = j
+		}
+		dropped[i] = true
+	})
+	return fault
 }
 
 func (m *Matrix) asymmetric(i, j int, forth, back float64) error {
@@ -107,8 +100,8 @@ func (m *Matrix) span() (least, most float64) {
 	return least, most
 }
 
-func (m *Matrix) readDense(ctx context.Context, values []float64) error {
-	m.dense = values
+func (m *Matrix) readDense(ctx context.Context, input *formats.Pairwise) error {
+	m.dense, m.shared = input.Values, !input.Disposable
 	least, most := m.span()
 	m.unit = max(most, -least)
 	if err := m.symmetrize(ctx); err != nil {
@@ -117,56 +110,87 @@ func (m *Matrix) readDense(ctx context.Context, values []float64) error {
 	if least, most = m.span(); least == most || m.unit <= storedZero {
 		return errConstant
 	}
+	unknown, err := m.takeUnknown()
+	if err != nil {
+		return err
+	}
 	diagonal := make([]float64, m.Size())
 	for i := range diagonal {
 		diagonal[i] = m.row(i)[i]
 	}
-	missing := m.Kind != Similarity && least == 0 && m.zerosAreMissing()
-	if missing {
-		m.graph = m.toGraph(func(_, _ int, value float64) float32 { return m.length(value) })
+	// A matrix with gaps too wide to fill is a graph of what is known.
+	gaps := unknown.isMost() || m.Kind != Similarity && least == 0 && m.zerosAreMissing()
+	if gaps {
+		if err := m.keepKnown(unknown); err != nil {
+			return err
+		}
 	}
 	if err := m.settleKind(diagonal); err != nil {
 		return err
 	}
-	switch {
-	case m.Kind == Similarity:
-		m.graph = nil
-	case missing:
-		m.dense = nil
-		m.note("entries that are zero or not stored were read as unknown distances")
-	case least < -rounding*m.unit:
+	if m.Kind == Distance && least < -rounding*m.unit {
 		p := slices.Index(m.dense, least)
 		return m.negative(p/m.Size(), p%m.Size(), least)
+	}
+	if unknown.count > 0 && !gaps {
+		if gaps, err = m.estimate(ctx, unknown); err == nil && gaps {
+			err = m.keepKnown(unknown)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	m.noteGaps(unknown, gaps)
+	if gaps && m.Kind == Distance {
+		m.dense = nil
+	} else {
+		m.graph = nil
 	}
 	return nil
 }
 
-// symmetrize averages entries that differ by rounding. In a matrix that is at least half zeros, such as one
-// triangle or a graph of nearest neighbours, an entry also stands for a zero opposite it.
+// own makes the dense entries safe to change.
+func (m *Matrix) own() error {
+	if !m.shared {
+		return nil
+	}
+	if err := m.take(8 * m.entries()); err != nil {
+		return err
+	}
+	m.dense, m.shared = slices.Clone(m.dense), false
+	return nil
+}
+
+// symmetrize averages entries that differ by rounding. An entry also stands for a NaN opposite it and, in a matrix
+// that is at least half zeros, such as one triangle or a graph of nearest neighbours, for a zero.
 func (m *Matrix) symmetrize(ctx context.Context) error {
 	const tile = 64
-	n, values, zeros := m.Size(), m.dense, 0
-	for _, x := range values {
+	n, zeros := m.Size(), 0
+	for _, x := range m.dense {
 		if x == 0 {
 			zeros++
 		}
 	}
-	hollow, mirrored, copied := zeros >= n*(n-1)/2, false, false
+	hollow, mirrored := zeros >= n*(n-1)/2, false
 	for left := 0; left < n && ctx.Err() == nil; left += tile {
 		for i := left; i < n; i++ {
 			for j := left; j < min(left+tile, i); j++ {
-				forth, back := values[i*n+j], values[j*n+i]
+				forth, back := m.dense[i*n+j], m.dense[j*n+i]
 				both := forth/2 + back/2
 				switch {
-				case forth == back:
+				case forth == back, math.IsNaN(forth) && math.IsNaN(back):
 					continue
+				case math.IsNaN(forth) && !(hollow && back == 0):
+					both, mirrored = back, true
+				case math.IsNaN(back) && !(hollow && forth == 0):
+					both, mirrored = forth, true
 				case hollow && (forth == 0 || back == 0):
 					both, mirrored = forth+back, true
 				case math.Abs(forth-back) > rounding*m.unit:
 					return m.asymmetric(j, i, back, forth)
 				}
-				if !copied {
-					m.dense, copied = slices.Clone(values), true
+				if err := m.own(); err != nil {
+					return err
 				}
 				m.dense[i*n+j], m.dense[j*n+i] = both, both
 			}
@@ -184,6 +208,18 @@ func (m *Matrix) length(value float64) float32 {
 		return 0
 	}
 	return float32(max(value/m.unit, 1e-30))
+}
+
+// edges counts the entries that toGraph would keep.
+func (m *Matrix) edges(weight func(i, j int, value float64) float32) (count int64) {
+	for i := range m.Size() {
+		for j, value := range m.row(i) {
+			if i != j && weight(i, j, value) > 0 {
+				count++
+			}
+		}
+	}
+	return count
 }
 
 // toGraph keeps the dense entries off the diagonal whose weight is positive. The weights must be symmetric.
@@ -209,8 +245,11 @@ func (m *Matrix) toGraph(weight func(i, j int, value float64) float32) *sparsegr
 
 func (m *Matrix) readSparse(input *formats.Pairwise) (err error) {
 	diagonal := make([]float64, m.Size())
+	unknown := 0
 	eachEntry(input, func(i, j int, value float64) {
-		if i == j {
+		if math.IsNaN(value) {
+			unknown++
+		} else if i == j {
 			diagonal[i] += value
 		} else {
 			m.unit = max(m.unit, math.Abs(value))
@@ -219,6 +258,9 @@ func (m *Matrix) readSparse(input *formats.Pairwise) (err error) {
 	if m.unit == 0 {
 		return errConstant
 	}
+	if unknown > 0 {
+		m.note("%d entries are NaN, and were read as if they were not stored", unknown)
+	}
 	stored := len(input.Values)
 	from, to, weights := make([]int32, 0, stored), make([]int32, 0, stored), make([]float32, 0, stored)
 	var negative error
@@ -226,7 +268,7 @@ func (m *Matrix) readSparse(input *formats.Pairwise) (err error) {
 		if value < -rounding*m.unit && negative == nil {
 			negative = m.negative(i, j, value)
 		}
-		if i != j {
+		if i != j && !math.IsNaN(value) {
 			from, to, weights = append(from, int32(i)), append(to, int32(j)), append(weights, m.length(max(value, storedZero)))
 		}
 	})

@@ -11,8 +11,7 @@ import (
 // GaussianPoints returns the points, in units of σ, of which a matrix of similarities is the Gaussian kernel, or nil
 // if there are none. Unlike the kernel's own coordinates, they still show how far apart unlike items are.
 func (m *Matrix) GaussianPoints(ctx context.Context) (*Points, error) {
-	if m.dense == nil || m.Kind != Similarity || slices.Min(m.dense) <= storedZero ||
-		20*int64(len(m.dense)) > sysmem.Budget(m.opt.Memory) {
+	if m.dense == nil || m.Kind != Similarity || slices.Min(m.dense) <= storedZero {
 		return nil, nil
 	}
 	peak := m.dense[0]
@@ -21,7 +20,13 @@ func (m *Matrix) GaussianPoints(ctx context.Context) (*Points, error) {
 			return nil, nil
 		}
 	}
-	distances := &Matrix{Kind: Distance, Items: m.Items, opt: m.opt, dense: make([]float64, len(m.dense))}
+	if need := 8 * m.entries(); !m.fits(need) {
+		m.note("the similarities may be a Gaussian kernel, whose points give a better order; finding them needs %s more --memory",
+			sysmem.Format(m.used+need-m.limit))
+		return nil, nil
+	}
+	defer m.collect()
+	distances := &Matrix{Kind: Distance, Items: m.Items, opt: m.opt, budget: m.budget, dense: make([]float64, len(m.dense))}
 	for p, entry := range m.dense {
 		distances.dense[p] = math.Sqrt(max(2*math.Log(peak/entry), 0))
 	}

@@ -102,17 +102,19 @@ func (m *Matrix) weights() *sparsegraph.CSR {
 }
 
 // weightsAbove takes a level off every nearness, or less where that would leave an item without edges.
-func (m *Matrix) weightsAbove(level float64) *sparsegraph.CSR {
+func (m *Matrix) weightsAbove(level float64) *sparsegraph.CSR { return m.toGraph(m.weightAbove(level)) }
+
+func (m *Matrix) weightAbove(level float64) func(i, j int, entry float64) float32 {
 	floor, best := m.extremes()
 	top := slices.Max(best)
-	return m.toGraph(func(i, j int, entry float64) float32 {
+	return func(i, j int, entry float64) float32 {
 		weaker := min(best[i], best[j])
 		above := m.nearness(entry) - floor - min(level, 0.9*weaker)
 		if !(above > sparsegraph.DefaultCutoff*weaker && above > 1e-30*top) {
 			return 0
 		}
 		return float32(above / top)
-	})
+	}
 }
 
 // localKernel turns lengths into Gaussian weights, each item's width being its mean length. No weight is so small
@@ -144,6 +146,12 @@ const mapDims = 6
 
 // Spectrum solves a Laplacian of a connected matrix of at least three items, read as the weights of a graph.
 func (m *Matrix) Spectrum(ctx context.Context, kind sparsegraph.Laplacian) (*Spectrum, error) {
+	if m.dense != nil && m.affinity == nil { // only a graph's were foreseen
+		if err := m.takeGraph(m.weightAbove(0)); err != nil {
+			return nil, err
+		}
+	}
+	m.collect()
 	g := *m.weights()
 	g.Weights = slices.Clone(g.Weights)
 	found, err := embedding.Solve(ctx, &g, embedding.Options{

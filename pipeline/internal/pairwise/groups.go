@@ -29,7 +29,7 @@ func (m *Matrix) Group(rows []int) *Matrix {
 	if len(rows) == m.Size() {
 		return m
 	}
-	part := &Matrix{Kind: m.Kind, opt: m.opt, unit: m.unit}
+	part := &Matrix{Kind: m.Kind, opt: m.opt, budget: m.budget, unit: m.unit}
 	for _, i := range rows {
 		part.Items = append(part.Items, m.Items[i])
 	}

@@ -1,7 +1,7 @@
 // Package pairwise reads a matrix of distances or similarities as geometry: it checks the matrix, tells which kind
 // it is, and turns it into points, or straight into an order where it is a graph or a Robinson matrix.
 //
-// A Matrix may share the values that it was made from, and never changes them.
+// A Matrix may share the values that it was made from, and changes them only if they are Disposable.
 package pairwise
 
 import (
@@ -32,7 +32,7 @@ func (k Kind) String() string { return [...]string{"unknown", "distance", "simil
 // Options steers all that is done with a matrix.
 type Options struct {
 	Kind Kind
-	// SkipInvalid leaves out items until no entry is NaN or Inf.
+	// SkipInvalid leaves out items until no entry is Inf and none has only NaN.
 	SkipInvalid bool
 	Seed        uint64
 	Threads     int
@@ -48,10 +48,13 @@ type Matrix struct {
 	Notes []string
 
 	opt Options
+	*budget
 	// Either dense holds every entry, or graph holds those off the diagonal that are known, divided by unit.
 	dense []float64
 	graph *sparsegraph.CSR
 	unit  float64
+	// shared says that dense is the caller's, and must be copied before it is changed.
+	shared bool
 	// affinity caches the matrix as the weights of a graph.
 	affinity *sparsegraph.CSR
 }
@@ -64,27 +67,26 @@ func New(ctx context.Context, input *formats.Pairwise, opt Options) (*Matrix, er
 	if err := checkLayout(input); err != nil {
 		return nil, err
 	}
-	n := float64(input.Size)
-	if input.Offsets == nil || input.Size <= smallSize || float64(len(input.Values)) > n*n/4 {
-		// At most a symmetric copy, and then float32 inner products or a graph.
-		if need, budget := int64(16*n*n), sysmem.Budget(opt.Memory); need > budget {
-			return nil, fmt.Errorf("a dense matrix of %d items needs %s more, and %s is available; give a larger "+
-				"--memory, or each item's nearest neighbours as a sparse matrix", input.Size, sysmem.Format(need), sysmem.Format(budget))
-		}
-		input = withoutBlankTriangle(densify(input))
+	m := &Matrix{Kind: opt.Kind, opt: opt, budget: &budget{items: input.Size, limit: sysmem.Budget(opt.Memory)}}
+	input, err := m.admit(input)
+	if err != nil {
+		return nil, err
 	}
-	m := &Matrix{Kind: opt.Kind, opt: opt}
-	var err error
-	if m.Items, err = finiteItems(input, opt.SkipInvalid); err != nil {
+	if m.Items, err = usableItems(input, opt.SkipInvalid); err != nil {
 		return nil, err
 	}
 	if m.Size() < 3 {
 		return nil, fmt.Errorf("the matrix has %d usable items, and ordering needs at least 3", m.Size())
 	}
-	if input = subset(input, m.Items); input.Offsets == nil {
-		err = m.readDense(ctx, input.Values)
-	} else {
+	if input.Offsets == nil && !input.Disposable && m.Size() < input.Size {
+		if err := m.take(8 * m.entries()); err != nil {
+			return nil, err
+		}
+	}
+	if input = subset(input, m.Items); input.Offsets != nil {
 		err = m.readSparse(input)
+	} else if err = m.readDense(ctx, input); err == nil {
+		err = m.admitGraphs()
 	}
 	if err != nil {
 		return nil, err
@@ -148,9 +150,6 @@ const storedZero = 0x1p-1022
 
 // densify adds up repeated entries, as SciPy does.
 func densify(m *formats.Pairwise) *formats.Pairwise {
-	if m.Offsets == nil {
-		return m
-	}
 	values := make([]float64, m.Size*m.Size)
 	eachEntry(m, func(i, j int, value float64) {
 		if value == 0 && i != j {
@@ -158,7 +157,7 @@ func densify(m *formats.Pairwise) *formats.Pairwise {
 		}
 		values[i*m.Size+j] += value
 	})
-	return &formats.Pairwise{Size: m.Size, Values: values}
+	return &formats.Pairwise{Size: m.Size, Values: values, Disposable: true}
 }
 
 // subset keeps the given items, which are in increasing order.
@@ -166,9 +165,11 @@ func subset(m *formats.Pairwise, items []int) *formats.Pairwise {
 	if len(items) == m.Size {
 		return m
 	}
-	out := &formats.Pairwise{Size: len(items)}
+	out := &formats.Pairwise{Size: len(items), Disposable: true}
 	if m.Offsets == nil {
-		out.Values = make([]float64, 0, len(items)*len(items))
+		if out.Values = m.Values[:0]; !m.Disposable {
+			out.Values = make([]float64, 0, len(items)*len(items))
+		}
 		for _, i := range items {
 			for _, j := range items {
 				out.Values = append(out.Values, m.Values[i*m.Size+j])

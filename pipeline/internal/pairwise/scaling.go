@@ -48,6 +48,7 @@ func (m *Matrix) Coordinates(ctx context.Context) (*Points, error) {
 }
 
 func (m *Matrix) scale(ctx context.Context) (*Points, error) {
+	m.collect()
 	b, unit, err := m.innerProducts(ctx)
 	if err != nil {
 		return nil, err

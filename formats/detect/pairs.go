@@ -1,0 +1,117 @@
+package detect
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/spectral-seriation/seriate/formats"
+)
+
+const (
+	// pairBytes is what a listed pair takes while the slice of them grows, and then as an entry of the matrix.
+	pairBytes = 48
+	// itemBytes is what an item takes besides its name.
+	itemBytes = 128
+)
+
+type pair struct {
+	a, b  int32
+	value float64
+}
+
+// matrixOfPairs makes a sparse matrix of a table such as a,b,distance. Items are in the order of their numbers if
+// they all have one, and otherwise in that of their first mention.
+func (in *Input) matrixOfPairs() (*formats.Pairwise, []string, error) {
+	var pairs []pair
+	var names []string
+	places := map[string]int32{}
+	err := in.table.Pairs.Each(func(a, b string, value float64) error {
+		if a == "" || b == "" {
+			return errors.New("a pair lacks one of its items")
+		}
+		bytes := int64(pairBytes)
+		for _, name := range []string{a, b} {
+			if _, known := places[name]; !known {
+				places[name], names, bytes = int32(len(names)), append(names, name), bytes+itemBytes+int64(len(name))
+			}
+		}
+		pairs = append(pairs, pair{places[a], places[b], value})
+		return in.sources.Hold("the list of pairs", bytes)
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	names = renumber(pairs, names)
+	slices.SortFunc(pairs, func(p, q pair) int { return cmp.Or(cmp.Compare(p.a, q.a), cmp.Compare(p.b, q.b)) })
+	m := &formats.Pairwise{
+		Size: len(names), Offsets: make([]int64, len(names)+1), Columns: make([]int32, 0, len(pairs)), Values: make([]float64, 0, len(pairs)),
+	}
+	for k, p := range pairs {
+		if k == 0 || p.a != pairs[k-1].a || p.b != pairs[k-1].b {
+			m.Columns, m.Values = append(m.Columns, p.b), append(m.Values, p.value)
+			m.Offsets[p.a+1]++
+		} else if cmp.Compare(p.value, pairs[k-1].value) != 0 {
+			return nil, nil, fmt.Errorf("the pair %.40q, %.40q is listed with both %g and %g; keep one, or give --matrix none "+
+				"if the lines are observations", names[p.a], names[p.b], pairs[k-1].value, p.value)
+		}
+	}
+	for i := range m.Size {
+		m.Offsets[i+1] += m.Offsets[i]
+	}
+	in.sources.Release((pairBytes - 12) * int64(len(pairs)))
+	return m, names, nil
+}
+
+// renumber puts the items in increasing order if their names are all whole numbers, and returns their names.
+func renumber(pairs []pair, names []string) []string {
+	numbers, order := make([]int, len(names)), make([]int, len(names))
+	for i, name := range names {
+		var err error
+		if numbers[i], err = strconv.Atoi(name); err != nil {
+			return names
+		}
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(numbers[i], numbers[j]) })
+	places, sorted := make([]int32, len(names)), make([]string, len(names))
+	for place, i := range order {
+		places[i], sorted[place] = int32(place), names[i]
+	}
+	for k := range pairs {
+		pairs[k].a, pairs[k].b = places[pairs[k].a], places[pairs[k].b]
+	}
+	return sorted
+}
+
+// listsPairs reports whether a table's lines relate the items of one set: no pair comes twice, most items stand
+// in both columns, and a value is the same both ways, as that of a grid's cell is not.
+func (in *Input) listsPairs() bool {
+	const enough = 1 << 15
+	seen, sides := map[[2]string]float64{}, map[string]int{}
+	errDone, errNo := errors.New("enough"), errors.New("no list of pairs")
+	err := in.table.Pairs.Each(func(a, b string, value float64) error {
+		_, twice := seen[[2]string{a, b}]
+		back, both := seen[[2]string{b, a}]
+		if twice || both && math.Abs(back-value) > mirrorTolerance*max(math.Abs(back), math.Abs(value)) {
+			return errNo
+		}
+		sides[a] |= 1
+		sides[b] |= 2
+		if seen[[2]string{a, b}] = value; len(seen) == enough {
+			return errDone
+		}
+		return nil
+	})
+	shared := 0
+	for _, side := range sides {
+		if side == 3 {
+			shared++
+		}
+	}
+	// The start of a long sorted list has few items on the left.
+	return len(seen) >= fewestItems && (err == nil && 2*shared > len(sides) || errors.Is(err, errDone) && shared > 0)
+}

@@ -1,0 +1,35 @@
+package source
+
+import (
+	"fmt"
+
+	"github.com/spectral-seriation/seriate/internal/sysmem"
+)
+
+// trifle is the memory that an input may hold whatever the budget, so that a small one never asks the system.
+const trifle = 4 << 20
+
+// Room returns how many more bytes the input may take. It gets three quarters of the budget at most, since the
+// program and the collector need the rest.
+func (s *Set) Room() int64 { return max(s.budget()/4*3, trifle) - s.Held() }
+
+// Held returns the bytes that the input keeps in memory.
+func (s *Set) Held() int64 { return s.held.Load() }
+
+// Hold counts memory that is about to be kept, or refuses if there is no room for it.
+func (s *Set) Hold(what string, bytes int64) error {
+	if s.Held()+bytes > trifle && bytes > s.Room() {
+		return fmt.Errorf("%s would take the input past %s, which is too much of the budget of %s: raise --memory",
+			what, sysmem.Format(s.Held()+bytes), sysmem.Format(s.budget()))
+	}
+	s.held.Add(bytes)
+	return nil
+}
+
+// Release gives back what Hold counted.
+func (s *Set) Release(bytes int64) { s.held.Add(-bytes) }
+
+// HoldNames is Hold for so many strings in a slice, of the given length in all. The allocator rounds each one up.
+func (s *Set) HoldNames(count, length int) error {
+	return s.Hold("the rows' names", 24*int64(count)+int64(length+length/16))
+}
