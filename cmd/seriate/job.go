@@ -101,7 +101,7 @@ func (j *job) compute(in *detect.Input, run func() (*pipeline.Result, error)) er
 	}
 	extras := j.overlay.Extras
 	if j.table != nil && result.Model != nil {
-		extras.Table = j.table.PreciseRows
+		extras.Table, extras.Columns = j.table.PreciseRows, j.table.Columns
 	}
 	result.Warnings = slices.Concat(j.notes, result.Warnings)
 	for _, caveat := range j.caveats {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"runtime"
 	"strings"
 	"testing"
@@ -31,6 +32,17 @@ func TestColorAndMapReachTheReport(t *testing.T) {
 	d.fails(exitFailure, "order x.npy -o bad --map nowhere.pkl", "--map", "nowhere.pkl")
 	d.fails(exitUsage, "order x.npy -o bad --color-column kind", "--color FILE")
 	d.fails(exitFailure, "order x.npy -o run --force --color run/t.npy", "t.npy")
+}
+
+func TestReportNamesTheColumns(t *testing.T) {
+	d := newDesk(t)
+	table := "depth,pollen\n"
+	for i := range 50 {
+		table += fmt.Sprintf("%d.5,%d\n", i, 2*i)
+	}
+	d.write("core.csv", []byte(table))
+	d.succeeds("order core.csv -o run")
+	d.mentions(string(d.read("run/report.html")), "<h3>depth: ", "<h3>pollen: ")
 }
 
 func TestWrap(t *testing.T) {

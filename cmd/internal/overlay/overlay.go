@@ -115,7 +115,9 @@ func (o *Overlay) openColor(ctx context.Context, path, column string) error {
 	} else if cols > 1 {
 		return fmt.Errorf("%s has %d values in each row; save just the one to colour by", path, cols)
 	}
-	o.ColorTitle = cmp.Or(column, o.ColorTitle)
+	if o.ColorTitle = cmp.Or(column, o.ColorTitle); len(in.Columns) == 1 {
+		o.ColorTitle = in.Columns[0]
+	}
 	o.Color, err = o.match(path, in, in.Names, 1)
 	return err
 }

@@ -77,7 +77,7 @@ func TestColors(t *testing.T) {
 		"a numbered table":  {",kind\n0,T\n1,B\n2,T\n", "", nil, "kind: T B T."},
 		"labels by name":    {"cell,kind\nc,C\nz,Z\na,A\nb,B\n", "", named, "kind: A B C."},
 		"no heading":        {"c\tC\na\tA\nb\tB\n", "", named, "mine: A B C."},
-		"values by name":    {"cell,age\nc,3\na,1\nb,2\n", "", named, ": 1 2 3."},
+		"values by name":    {"cell,age\nc,3\na,1\nb,2\n", "", named, "age: 1 2 3."},
 		"a name is missing": {"cell,kind\nc,C\na,A\n", "", named, `lacks 1 of the input's 3 rows, such as "b"`},
 		"other names":       {"cell,age\nx,3\ny,1\nz,2\n", "", named, "matched by position"},
 		"names twice":       {"c,3\na,1\na,2\n", "", named, "repeats some names"},
