@@ -8,7 +8,7 @@ import (
 	"github.com/spectral-seriation/seriate/sparsegraph"
 )
 
-// BenchmarkRoutes times both routes, and the chosen one, on the graphs of a ladder of bandwidths. The predicted
+// BenchmarkRoutes times each route, and the chosen one, on the graphs of a ladder of bandwidths. The predicted
 // times beside them are what the choice rests on.
 func BenchmarkRoutes(b *testing.B) {
 	for _, n := range []int{100, 1200, 16_000} {
@@ -23,6 +23,9 @@ func BenchmarkRoutes(b *testing.B) {
 					benchmarkRoute(b, "chosen", g, 0)
 					if plan.Depth < 2000 {
 						benchmarkRoute(b, "products", g, productsCost(g, plan))
+					}
+					if n > 1000 {
+						benchmarkRoute(b, "multigrid", g, multigridCost(g, 3))
 					}
 					if plan.Work < 2e9 {
 						benchmarkRoute(b, "inverse", g, inverseCost(g, plan))

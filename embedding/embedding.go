@@ -1,29 +1,40 @@
-// Package embedding finds the lowest eigenpairs of a graph's Laplacian by the quickest route.
+// Package embedding finds the lowest eigenpairs of a graph's Laplacian, as spectral embeddings, spectral clustering
+// and diffusion maps need them. [Solve] takes a graph, and [SolvePoints] makes one of nearest neighbours first.
 //
-// Both routes go through lanczos. A long, narrow graph has tiny gaps between its eigenvalues but a cheap Cholesky
-// factor, so the search runs on the inverse of its Laplacian. A short, wide one has a dear factor but wide gaps, so
-// the search runs on sparse products. The choice depends on the graph alone, never on the number of threads.
+// There are three routes. A graph that is few hops across has wide gaps between its eigenvalues, so Lanczos's method
+// runs on sparse products. A long, narrow one has tiny gaps but a cheap Cholesky factor, so it runs on the inverse of
+// the Laplacian. One that is both long and wide is searched with multigrid in place of that inverse. The choice
+// depends on the graph and the memory budget alone, and results are the same for any number of threads.
 package embedding
 
 import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
-	"github.com/spectral-seriation/seriate/embedding/internal/envelope"
 	"github.com/spectral-seriation/seriate/lanczos"
 	"github.com/spectral-seriation/seriate/sparsegraph"
 )
 
-// Options say what to find.
+// Options say what to find. Only Count is needed.
 type Options struct {
 	Laplacian sparsegraph.Laplacian
-	Count     int     // eigenpairs, the trivial first included
-	Tolerance float64 // on the residuals; 0 aims at vectors good enough to read positions from
-	Seed      uint64
-	Threads   int
-	Progress  func(products int)
+	// Count is the number of eigenpairs, the trivial first included, so at least 2. Time grows a little faster than it.
+	Count int
+	// Tolerance bounds the residuals, and can go down to about 10⁻⁶. Zero bounds the vectors' errors instead, to about
+	// 10⁻⁴ radians, which is the better test where the eigenvalues may be tiny.
+	Tolerance float64
+	// Seed chooses the random start.
+	Seed uint64
+	// Threads bounds the workers; zero means every core.
+	Threads int
+	// Memory is the most bytes that the call may hold beyond its arguments; zero means what the machine has free. A
+	// slower route is taken if only that fits, and work that cannot fit is refused before it starts.
+	Memory int64
+	// Progress, if not nil, is told the number of products so far.
+	Progress func(products int)
 }
 
 // Result holds the lowest eigenpairs.
@@ -31,44 +42,52 @@ type Result struct {
 	Values []float64 // ascending
 	// Vectors are the Laplacian's own: a unit vector v of the symmetric form, or D^−½·v for RandomWalk and Density.
 	Vectors [][]float32
-	// Residuals are those of the symmetric form. A trivial pair that is known exactly has zero.
+	// Residuals are ‖L·v − λ·v‖ in the symmetric form. A pair that is known exactly has zero.
 	Residuals []float64
-	Products  int // vectors multiplied by the Laplacian or its inverse
+	// Parts numbers each row's connected component, the largest first. It is nil for a connected graph.
+	Parts []int32
+	// Products counts the vectors that were multiplied by the Laplacian or its inverse.
+	Products int
 }
 
 func (r *Result) add(value float64, vector []float32, residual float64) {
 	r.Values, r.Vectors, r.Residuals = append(r.Values, value), append(r.Vectors, vector), append(r.Residuals, residual)
 }
 
-// Solve returns the lowest eigenpairs of a connected graph's Laplacian. It overwrites g.Weights.
+// Diffuse turns the vectors into the diffusion map after so many steps of the random walk: vector j becomes
+// (1 − λⱼ)^steps·vⱼ/v₀. With all of them, the distance between two rows is that between the distributions of walks
+// from those rows, weighted by the inverse of the stationary one.
+func (r *Result) Diffuse(steps int) {
+	for j := len(r.Vectors) - 1; j >= 0; j-- {
+		decay := math.Pow(1-r.Values[j], float64(steps))
+		for i, first := range r.Vectors[0] {
+			if first != 0 {
+				r.Vectors[j][i] = float32(decay * float64(r.Vectors[j][i]) / float64(first))
+			}
+		}
+	}
+}
+
+// Solve returns the lowest eigenpairs of a graph's Laplacian. It overwrites g.Weights, which must be symmetric. The
+// columns of a row may be in any order.
+//
+// A graph in several parts has the eigenvalue 0 once for each. Vector 0 is still the trivial one, and vector j sets
+// part j against the larger ones. A row that is joined to no other is 0 in every vector, and adds no eigenvalue. The
+// Averaged Laplacian has no such exact vectors, and takes only a connected graph.
 func Solve(ctx context.Context, g *sparsegraph.CSR, opt Options) (*Result, error) {
-	affinity, err := sparsegraph.Normalize(ctx, g, opt.Laplacian, opt.Threads)
+	p, err := newProblem(ctx, g, opt)
 	if err != nil {
 		return nil, err
 	}
-	return SolveNormalized(ctx, g, affinity, opt)
+	switch labels, count := g.Components(); {
+	case count == 1:
+		return p.solve(ctx)
+	case !p.exact:
+		return nil, fmt.Errorf("the graph is in %d parts, and the averaged Laplacian takes only a connected one; try --laplacian random-walk", count)
+	default:
+		return p.byParts(ctx, labels, count)
+	}
 }
-
-// SolveNormalized is Solve for a graph that has already been turned into the affinity of opt.Laplacian.
-func SolveNormalized(ctx context.Context, g *sparsegraph.CSR, affinity *sparsegraph.Affinity, opt Options) (*Result, error) {
-	p, err := newProblem(g, affinity, opt)
-	if err != nil {
-		return nil, err
-	}
-	plan := p.plan()
-	if plan != nil && inverseCost(g, plan) <= productsCost(g, plan) {
-		return p.byInverse(ctx, plan)
-	}
-	result, err := p.byProducts(ctx)
-	// A weak link makes a gap that the graph's shape does not show, and that float32 products cannot resolve.
-	if plan != nil && (errors.Is(err, lanczos.ErrNotConverged) || err == nil && result.Values[1] < resolvable) {
-		return p.byInverse(ctx, plan)
-	}
-	return result, err
-}
-
-// resolvable is the least eigenvalue that float32 products give to three digits.
-const resolvable = 1e-5
 
 // problem is a normalised graph, and the work spent on it.
 type problem struct {
@@ -80,28 +99,48 @@ type problem struct {
 	products   int
 }
 
-func newProblem(g *sparsegraph.CSR, affinity *sparsegraph.Affinity, opt Options) (*problem, error) {
-	if opt.Count < 2 || opt.Count > g.Size() {
-		return nil, fmt.Errorf("cannot embed a graph of %d rows with %d eigenvectors", g.Size(), opt.Count)
+func newProblem(ctx context.Context, g *sparsegraph.CSR, opt Options) (p *problem, err error) {
+	if g == nil || g.Size() == 0 {
+		return nil, errors.New("the graph has no rows")
 	}
-	p := &problem{Options: opt, graph: g, affinity: affinity}
-	p.stationary, p.exact = affinity.Stationary()
-	if row := slices.Index(p.stationary, 0); row >= 0 {
-		return nil, fmt.Errorf("the graph is not connected: row %d has no edges", row)
+	if err := opt.check(g.Size()); err != nil {
+		return nil, err
 	}
+	p = &problem{Options: opt, graph: g}
+	if err := opt.afford(g.Size(), productsBytes(g.Size(), opt.Count)); err != nil {
+		return nil, err
+	}
+	if p.affinity, err = sparsegraph.Normalize(ctx, g, opt.Laplacian, opt.Threads); err != nil {
+		return nil, err
+	}
+	p.stationary, p.exact = p.affinity.Stationary()
 	return p, nil
+}
+
+func (o Options) check(rows int) error {
+	switch {
+	case o.Count < 2 || o.Count > rows:
+		return fmt.Errorf("cannot embed a graph of %d rows with %d eigenvectors, the trivial one included", rows, o.Count)
+	case !(o.Tolerance >= 0 && o.Tolerance < 1):
+		return fmt.Errorf("--tolerance must be above 0 and below 1, and is %g", o.Tolerance)
+	case o.Memory < 0:
+		return fmt.Errorf("--memory cannot be negative, and is %d", o.Memory)
+	}
+	return nil
 }
 
 // largest runs one search, and keeps count of the products across searches.
 func (p *problem) largest(ctx context.Context, op lanczos.Operator, k int, opt lanczos.Options) (*lanczos.Result, error) {
 	before := p.products
 	opt.Seed, opt.Threads = p.Seed, p.Threads
-	opt.Progress = func(products int) {
-		if p.products = before + products; p.Progress != nil {
-			p.Progress(p.products)
-		}
-	}
+	opt.Progress = func(products int) { p.report(before + products) }
 	return lanczos.Largest(ctx, op, k, opt)
+}
+
+func (p *problem) report(products int) {
+	if p.products = products; p.Progress != nil {
+		p.Progress(products)
+	}
 }
 
 // trivial starts a result with the pair that is known in advance.
@@ -141,29 +180,4 @@ func (p *problem) byProducts(ctx context.Context) (*Result, error) {
 	}
 	result.Products = p.products
 	return result, nil
-}
-
-// plan returns the numbering for a factor, or nil if the Laplacian has none that fits.
-func (p *problem) plan() *envelope.Plan {
-	if !p.exact {
-		return nil // the averaged Laplacian has negative eigenvalues of unknown size
-	}
-	// The factor may take twice the memory of the graph, or 128 MB.
-	maxEntries := max(2*len(p.graph.Columns), 1<<24)
-	plan := envelope.NewPlan(p.graph, min(3*(maxEntries/p.graph.Size()), 1024))
-	if plan == nil || plan.Entries > float64(maxEntries) {
-		return nil
-	}
-	return plan
-}
-
-// inverseCost and productsCost predict the routes' times on one core, in the nanoseconds of BenchmarkRoutes. Only
-// their ratio matters.
-func inverseCost(g *sparsegraph.CSR, plan *envelope.Plan) float64 {
-	return 0.15*plan.Work + 5*plan.Entries + 400*float64(g.Size()) + 8*float64(len(g.Columns))
-}
-
-func productsCost(g *sparsegraph.CSR, plan *envelope.Plan) float64 {
-	passes := float64(10 + 4*plan.Depth)
-	return passes * (0.4*float64(len(g.Columns)) + 8*float64(g.Size()) + 2000)
 }

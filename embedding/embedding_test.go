@@ -21,8 +21,9 @@ import (
 type route func(ctx context.Context, g *sparsegraph.CSR, opt Options) (*Result, error)
 
 var routes = map[string]route{
-	"chosen":   Solve,
-	"products": forced((*problem).byProducts),
+	"chosen":    Solve,
+	"products":  forced((*problem).byProducts),
+	"multigrid": forced((*problem).byMultigrid),
 	"inverse": forced(func(p *problem, ctx context.Context) (*Result, error) {
 		return p.byInverse(ctx, envelope.NewPlan(p.graph, p.graph.Size()))
 	}),
@@ -30,11 +31,7 @@ var routes = map[string]route{
 
 func forced(solve func(*problem, context.Context) (*Result, error)) route {
 	return func(ctx context.Context, g *sparsegraph.CSR, opt Options) (*Result, error) {
-		affinity, err := sparsegraph.Normalize(ctx, g, opt.Laplacian, opt.Threads)
-		if err != nil {
-			return nil, err
-		}
-		p, err := newProblem(g, affinity, opt)
+		p, err := newProblem(ctx, g, opt)
 		if err != nil {
 			return nil, err
 		}
@@ -144,7 +141,7 @@ func TestRoutesAgreeWithDenseSolution(t *testing.T) {
 		for kind := sparsegraph.Symmetric; kind <= sparsegraph.Density; kind++ {
 			want := solveDense(g, kind)
 			for via, solve := range routes {
-				if via == "inverse" && kind == sparsegraph.Averaged {
+				if via == "inverse" && kind == sparsegraph.Averaged || via == "multigrid" { // which has its own test, on larger graphs
 					continue
 				}
 				for _, count := range []int{2, 3, 4, 7} {
@@ -196,7 +193,7 @@ func TestNoiselessChainIsOrderedExactly(t *testing.T) {
 
 func TestToleranceProgressAndThreads(t *testing.T) {
 	g := curve(t, 9000, 12, 3, 0.1, true)
-	for _, via := range []string{"products", "inverse"} {
+	for _, via := range []string{"products", "inverse", "multigrid"} {
 		var told int
 		opt := Options{Count: 3, Tolerance: 2e-6, Threads: 1, Progress: func(products int) { told = products }}
 		one := routes[via].on(t, g, opt)
@@ -230,7 +227,7 @@ func TestCoarseStartSavesProductsAndChangesNothing(t *testing.T) {
 func TestCancellation(t *testing.T) {
 	for via, solve := range routes {
 		ctx, cancel := context.WithCancel(t.Context())
-		_, err := solve(ctx, curve(t, 200, 8, 2, 0.1, true), Options{Count: 3, Progress: func(int) { cancel() }})
+		_, err := solve(ctx, curve(t, 400, 8, 2, 0.1, true), Options{Count: 3, Progress: func(int) { cancel() }})
 		if cancel(); !errors.Is(err, context.Canceled) {
 			t.Errorf("%s: got %v", via, err)
 		}
@@ -241,10 +238,10 @@ func TestBadGraphsAreNamed(t *testing.T) {
 	spoilt := chain(shuffled(5), 1, false).graph(t, 5)
 	spoilt.Weights[3] = float32(math.NaN())
 	for want, g := range map[string]*sparsegraph.CSR{
-		"no rows":            nil,
-		"2 rows with 3":      chain(shuffled(2), 1, false).graph(t, 2),
-		"row 5 has no edges": chain(shuffled(5), 1, false).graph(t, 6),
-		"NaN":                spoilt,
+		"no rows":          nil,
+		"2 rows with 3":    chain(shuffled(2), 1, false).graph(t, 2),
+		"only 2 rows have": chain(shuffled(2), 1, false).graph(t, 6),
+		"NaN":              spoilt,
 	} {
 		if _, err := Solve(t.Context(), g, Options{Count: 3}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want a mention of %q", err, want)

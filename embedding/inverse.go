@@ -125,7 +125,7 @@ func (p *problem) byInverse(ctx context.Context, plan *envelope.Plan) (*Result, 
 	op := &inverse{factor: factor, shift: used, found: [][]float64{null}, x: make([]envelope.Lanes, len(null), factor.Rows())}
 	opt := lanczos.Options{Angle: inverseAngle}
 	if p.Tolerance > 0 {
-		opt.Angle = min(opt.Angle, p.Tolerance)
+		opt.Angle = min(roughAngle, p.Tolerance)
 	}
 	result := p.trivial()
 	for len(result.Values) < p.Count {

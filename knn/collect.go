@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/spectral-seriation/seriate/internal/hugepage"
 	"github.com/spectral-seriation/seriate/internal/parallel"
 )
 
@@ -64,7 +65,7 @@ func (c *collector) allocate(ctx context.Context, threads int, length func(query
 		total += int64(length(i))
 		c.Offsets[i+1] = total
 	}
-	c.Index, c.Dist2 = make([]int32, total), make([]float32, total)
+	c.Index, c.Dist2 = hugepage.Make[int32](int(total)), hugepage.Make[float32](int(total))
 	// Rows arrive in no order, and fresh pages cost far less when they are first touched in sequence.
 	const page = 1 << 10
 	return parallel.Ranges(ctx, threads, len(c.Index), 512*page, func(_, lo, hi int) error {

@@ -1,0 +1,146 @@
+// Package nearest builds the symmetric graph of each point's nearest neighbours, in parallel.
+package nearest
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/spectral-seriation/seriate/internal/hugepage"
+	"github.com/spectral-seriation/seriate/internal/parallel"
+	"github.com/spectral-seriation/seriate/internal/robust"
+	"github.com/spectral-seriation/seriate/kernels"
+	"github.com/spectral-seriation/seriate/knn"
+	"github.com/spectral-seriation/seriate/sparsegraph"
+)
+
+// Graph has a row for each point, numbered so that close points have close rows. A row's columns are in no order.
+type Graph struct {
+	sparsegraph.CSR
+	// Order gives each row's point.
+	Order []int32
+	Sigma float64
+}
+
+// maxShares is the most runs of rows that send their edges at once, each with a counter for every row.
+const maxShares = 8
+
+// Bytes returns the most that Build holds at once, and the most that it returns.
+func Bytes(rows, dims, k int) (building, kept int64) {
+	n, lists := int64(rows), 8*int64(rows)*int64(k)
+	kept = 2*lists + 12*n
+	searching := 3*lists + n*int64(12*dims+64) // a search by tiles holds longer lists than it returns
+	return max(searching, lists+kept+n*(16+4*maxShares)), kept
+}
+
+// Build joins each point to its k nearest others, by half an edge from either end. A sigma above 0 weighs the edges by
+// a Gaussian, and one below 0 stands for the median distance to the last neighbour.
+func Build(ctx context.Context, points []float32, dims, k int, sigma float64, threads int) (*Graph, error) {
+	for at, x := range points {
+		if x-x != 0 {
+			return nil, fmt.Errorf("row %d holds %g in column %d: remove or repair it", at/dims, x, at%dims)
+		}
+	}
+	order, sorted, err := sortInSpace(ctx, points, dims, threads)
+	if err != nil {
+		return nil, err
+	}
+	found, err := knn.Search(ctx, sorted, dims, knn.Options{K: k, Threads: threads})
+	if err != nil {
+		return nil, err
+	}
+	l := lists{Neighbors: found, k: k, last: make([]uint64, len(order))}
+	reach := make([]float32, 0, len(order))
+	for i := range l.last {
+		at := (i+1)*k - 1
+		if l.last[i] = key(found.Dist2[at], found.Index[at]); sigma < 0 && found.Dist2[at] > 0 {
+			reach = append(reach, found.Dist2[at])
+		}
+	}
+	if sigma = max(sigma, 0); len(reach) > 0 {
+		sigma = math.Sqrt(robust.Median(reach))
+	}
+	g := &Graph{Order: order, Sigma: sigma}
+	return g, l.join(ctx, g, threads)
+}
+
+// lists holds k neighbours for each row.
+type lists struct {
+	*knn.Neighbors
+	k    int
+	last []uint64 // the key of each row's last neighbour
+}
+
+// key orders neighbours as knn does.
+func key(dist2 float32, index int32) uint64 {
+	return uint64(math.Float32bits(dist2))<<32 | uint64(index)
+}
+
+// oneWay is 1 if row i is missing from the list of its neighbour at p, and otherwise 0. Distances are symmetric to the
+// bit, so the end of that list tells, without a search.
+func (l *lists) oneWay(i, p int) int32 {
+	return int32((l.last[l.Index[p]] - key(l.Dist2[p], int32(i))) >> 63)
+}
+
+// join gives each row its own neighbours, and then the rows that chose it alone, in increasing order. So the graph does
+// not depend on the number of shares.
+func (l *lists) join(ctx context.Context, g *Graph, threads int) error {
+	n, shares := len(l.last), min(parallel.Workers(threads), maxShares)
+	next := make([]int32, shares*n)
+	eachRow := func(do func(i int, next []int32)) error {
+		return parallel.For(ctx, threads, shares, func(_, share int) error {
+			for i := share * n / shares; i < (share+1)*n/shares; i++ {
+				if i%4096 == 0 && ctx.Err() != nil {
+					return ctx.Err()
+				}
+				do(i, next[share*n:][:n])
+			}
+			return nil
+		})
+	}
+	err := eachRow(func(i int, counts []int32) {
+		for p := i * l.k; p < (i+1)*l.k; p++ {
+			counts[l.Index[p]] += l.oneWay(i, p)
+		}
+	})
+	if err != nil {
+		return err
+	}
+	g.Offsets = make([]int64, n+1)
+	for i := range n {
+		length := int32(l.k)
+		for at := i; at < len(next); at += n {
+			next[at], length = length, length+next[at]
+		}
+		g.Offsets[i+1] = g.Offsets[i] + int64(length)
+	}
+	g.Columns, g.Weights = hugepage.Make[int32](int(g.Offsets[n])), hugepage.Make[float32](int(g.Offsets[n]))
+	return eachRow(func(i int, next []int32) {
+		columns, weights := g.Row(i)
+		columns, weights = columns[:l.k], weights[:l.k]
+		copy(columns, l.Index[i*l.k:])
+		gaussian(weights, l.Dist2[i*l.k:], g.Sigma)
+		for c, j := range columns {
+			if l.oneWay(i, i*l.k+c) == 1 {
+				weights[c] /= 2
+				at := g.Offsets[j] + int64(next[j])
+				g.Columns[at], g.Weights[at] = int32(i), weights[c]
+				next[j]++
+			}
+		}
+	})
+}
+
+func gaussian(weights, dist2 []float32, sigma float64) {
+	if sigma == 0 {
+		for c := range weights {
+			weights[c] = 1
+		}
+		return
+	}
+	floor, sharpness := math.Log(sparsegraph.DefaultCutoff), min(0.5/sigma/sigma, math.MaxFloat64)
+	for c := range weights {
+		weights[c] = float32(max(-sharpness*float64(dist2[c]), floor))
+	}
+	kernels.Exp(weights, weights)
+}

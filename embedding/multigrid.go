@@ -1,0 +1,42 @@
+package embedding
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/spectral-seriation/seriate/embedding/internal/lobpcg"
+	"github.com/spectral-seriation/seriate/embedding/internal/multigrid"
+)
+
+const (
+	// The preconditioned residual understates a vector's error by a few times. With a tolerance it only has to rule out
+	// vectors whose residuals are small because their eigenvalues are.
+	preconditionedAngle, roughAngle = readableAngle / 3, 1e-2
+	// looseTolerance bounds the residuals where the caller gives no bound.
+	looseTolerance = 1e-4
+)
+
+// byMultigrid searches with an approximate inverse of the Laplacian, so that tiny gaps cost no more than wide ones.
+func (p *problem) byMultigrid(ctx context.Context) (*Result, error) {
+	wanted, before := p.Count-1, p.products
+	hierarchy, err := multigrid.New(ctx, p.graph, p.stationary, lobpcg.Width(wanted), p.Threads)
+	if err != nil {
+		return nil, err
+	}
+	opt := lobpcg.Options{Angle: preconditionedAngle, Tolerance: cmp.Or(p.Tolerance, looseTolerance), Seed: p.Seed, Threads: p.Threads,
+		Progress: func(products int) { p.report(before + products) }}
+	if p.Tolerance > 0 {
+		opt.Angle = roughAngle
+	}
+	found, err := lobpcg.Smallest(ctx, hierarchy, p.stationary, wanted, opt)
+	if err != nil {
+		return nil, err
+	}
+	result := p.trivial()
+	for j, vector := range found.Vectors {
+		p.affinity.Recover(vector)
+		result.add(max(found.Values[j], 0), vector, found.Residuals[j])
+	}
+	result.Products = p.products
+	return result, nil
+}
