@@ -37,20 +37,25 @@ type madeData struct {
 	oracleError float64 // 0 if there is no oracle
 }
 
-// made makes the data unless it has been kept. The command writes a folder whole or not at all.
-func (d dataset) made(b *testing.B, program string) *madeData {
+// folder makes the data unless it has been kept. The command writes a folder whole or not at all.
+func (d dataset) folder(b *testing.B, program string) string {
 	root := os.Getenv("SERIATE_BENCH_DATA")
 	if root == "" {
 		root = b.TempDir()
 	}
-	m := &madeData{folder: filepath.Join(root, d.name)}
-	if _, err := os.Stat(m.input()); err != nil {
-		args := append([]string{"synth", "-o", m.folder}, d.args...)
+	folder := filepath.Join(root, d.name)
+	if _, err := os.Stat(filepath.Join(folder, "x.npy")); err != nil {
+		args := append([]string{"synth", "-o", folder}, d.args...)
 		if d.volume != "" {
 			args = append(args, "--volume", testenv.Shared(b, "data", "volumes", d.volume))
 		}
 		execute(b, program, args...)
 	}
+	return folder
+}
+
+func (d dataset) made(b *testing.B, program string) *madeData {
+	m := &madeData{folder: d.folder(b, program)}
 	m.truth = loadVector(b, m.folder, "truth.npy")
 	if !slices.Contains(d.args, "--no-oracle") {
 		m.oracleError = m.rankError(b, loadVector(b, m.folder, "oracle.npy"))

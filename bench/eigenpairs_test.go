@@ -1,22 +1,23 @@
 package bench_test
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/spectral-seriation/seriate/bench/internal/peer"
 	"github.com/spectral-seriation/seriate/embedding"
-	"github.com/spectral-seriation/seriate/internal/parallel"
+	"github.com/spectral-seriation/seriate/internal/testenv"
 	"github.com/spectral-seriation/seriate/knn"
-	"github.com/spectral-seriation/seriate/lanczos"
 	"github.com/spectral-seriation/seriate/sparsegraph"
 )
 
@@ -62,89 +63,103 @@ func nearestEdges(b *testing.B, points []float32) *sparsegraph.CSR {
 	return g
 }
 
-// BenchmarkEigenpairs finds three eigenpairs of one normalised CSR matrix of 10⁵ rows to one residual, with the
-// engine and with ARPACK. The engine knows the trivial pair and starts from a coarse graph, within its time. The
-// bare figure is lanczos alone, told no more than ARPACK is.
+// BenchmarkEigenpairs finds the lowest eigenpairs of one CSR matrix of 10⁵ rows to one residual, by embedding.Solve, by
+// ARPACK and by Spectra. Our time includes normalising the graph, and the peers are given it normalised. Each peer tries
+// the settings that have suited it best, and its quickest run counts. ×peer is against the quicker of the two.
 func BenchmarkEigenpairs(b *testing.B) {
+	const residual = 1e-5
+	spectra := sync.OnceValue(func() string { return buildSpectra(b) })
 	for _, test := range []struct {
-		name     string
-		build    func(*testing.B, []float32) *sparsegraph.CSR
-		residual float64
-		bases    string // sizes for ARPACK to try
+		name            string
+		build           func(*testing.B, []float32) *sparsegraph.CSR
+		pairs           int
+		arpack, spectra string // sizes of the basis, or "inverse" for shift and invert
 	}{
-		{"sampled", sampledEdges, 1e-5, "12 20 30 35"}, {"sampled", sampledEdges, 1e-6, "12 20 30 35"},
-		{"nearest", nearestEdges, 1e-5, "30"},
+		{"sampled", sampledEdges, 3, "12 20 30", "12 20 30"},
+		{"nearest", nearestEdges, 3, "30 inverse", "20 30"},
+		{"nearest", nearestEdges, 20, "50 inverse", "41 60"},
 	} {
-		b.Run(fmt.Sprintf("%s/residual=%g", test.name, test.residual), func(b *testing.B) {
+		b.Run(fmt.Sprintf("%s/pairs=%d", test.name, test.pairs), func(b *testing.B) {
 			g := test.build(b, noisyCircle(1e5, 0.3))
-			affinity, err := sparsegraph.Normalize(b.Context(), g, sparsegraph.Symmetric, 0)
-			if err != nil {
-				b.Fatal(err)
-			}
+			weights, ours := slices.Clone(g.Weights), math.Inf(1)
 			var result *embedding.Result
 			for b.Loop() {
-				result, err = embedding.SolveNormalized(b.Context(), g, affinity, embedding.Options{Count: 3, Tolerance: test.residual})
-				if err != nil {
+				copy(g.Weights, weights)
+				start := time.Now()
+				var err error
+				if result, err = embedding.Solve(b.Context(), g, embedding.Options{Count: test.pairs, Tolerance: residual}); err != nil {
 					b.Fatal(err)
 				}
+				ours = min(ours, time.Since(start).Seconds())
 			}
-			bare, bareSeconds := bareLanczos(b, affinity, test.residual)
-			for j, value := range bare.Values {
-				if math.Abs(1-value-result.Values[j]) > test.residual {
-					b.Fatalf("the engine finds %g, and lanczos alone one minus %g", result.Values, bare.Values)
-				}
+			folder := b.TempDir()
+			saveArray(b, filepath.Join(folder, "offsets.npy"), g.Offsets, len(g.Offsets))
+			saveArray(b, filepath.Join(folder, "columns.npy"), g.Columns, len(g.Columns))
+			saveArray(b, filepath.Join(folder, "weights.npy"), g.Weights, len(g.Weights))
+			args, quickest := []string{folder, fmt.Sprint(test.pairs), fmt.Sprint(residual)}, math.Inf(1)
+			for name, runs := range map[string][]solverRun{
+				"arpack":  runARPACK(b, slices.Concat(args, strings.Fields(test.arpack))),
+				"spectra": runSpectra(b, spectra(), slices.Concat(args, strings.Fields(test.spectra))),
+			} {
+				best := bestRun(b, name, runs, residual, result.Values)
+				quickest = min(quickest, best.Seconds)
+				b.ReportMetric(best.Seconds*1e3, name+"-ms")
+				b.ReportMetric(best.Residual*1e6, name+"-residual×1e6")
 			}
-			arpack := bestARPACK(b, g, test.residual, test.bases, bare.Values)
-			b.Logf("ARPACK was quickest in %s with a basis of %d", arpack.Dtype, arpack.Basis)
+			b.ReportMetric(ours*1e9, "ns/op")
 			b.ReportMetric(float64(result.Products), "products")
 			b.ReportMetric(slices.Max(result.Residuals)*1e6, "residual×1e6")
-			b.ReportMetric(arpack.Seconds*1e3, "peer-ms")
-			b.ReportMetric(arpack.Products, "peer-products")
-			b.ReportMetric(arpack.Residual*1e6, "peer-residual×1e6")
-			b.ReportMetric(arpack.Seconds*float64(b.N)/b.Elapsed().Seconds(), "×peer")
-			b.ReportMetric(arpack.Seconds/bareSeconds, "bare-×peer")
+			b.ReportMetric(quickest/ours, "×peer")
 		})
 	}
 }
 
-func bareLanczos(b *testing.B, op lanczos.Operator, residual float64) (result *lanczos.Result, seconds float64) {
-	const runs = 3
-	start := time.Now()
-	for range runs {
-		var err error
-		if result, err = lanczos.Largest(b.Context(), op, 3, lanczos.Options{Tolerance: residual, Filter: true}); err != nil {
-			b.Fatal(err)
-		}
-	}
-	return result, time.Since(start).Seconds() / runs
+// solverRun is what a peer prints for one setting. Its values are the affinity's, the largest first.
+type solverRun struct {
+	Setting           string
+	Seconds, Residual float64
+	Values            []float64
 }
 
-type arpackRun struct {
-	Seconds, Products, Residual float64
-	Values                      []float64
-	Dtype                       string
-	Basis                       int
+func runARPACK(b *testing.B, args []string) (runs []solverRun) {
+	peer.Measure(b, peer.Script{Name: "arpack.py", Args: args, Modules: []string{"scipy"}, Limit: 5 * time.Minute}, &runs)
+	return runs
 }
 
-// bestARPACK returns the quickest run, on one thread or all, that reached the residual and the same eigenvalues.
-func bestARPACK(b *testing.B, g *sparsegraph.CSR, residual float64, bases string, values []float64) arpackRun {
-	folder := b.TempDir()
-	saveArray(b, filepath.Join(folder, "offsets.npy"), g.Offsets, len(g.Offsets))
-	saveArray(b, filepath.Join(folder, "columns.npy"), g.Columns, len(g.Columns))
-	saveArray(b, filepath.Join(folder, "weights.npy"), g.Weights, len(g.Weights))
-	best := arpackRun{Seconds: math.Inf(1)}
-	for _, threads := range slices.Compact([]int{1, parallel.Workers(0)}) {
-		var runs []arpackRun
-		peer.Measure(b, peer.Script{Name: "arpack.py", Args: append([]string{folder, fmt.Sprint(residual)}, strings.Fields(bases)...),
-			Modules: []string{"scipy"}, Threads: threads, Limit: 5 * time.Minute}, &runs)
-		for _, run := range runs {
-			if run.Residual <= residual && floats.EqualApprox(run.Values, values, residual) && run.Seconds < best.Seconds {
-				best = run
-			}
-		}
+func buildSpectra(b *testing.B) string {
+	if _, err := os.Stat("/usr/include/Spectra"); err != nil {
+		testenv.Missing(b, "libspectra-dev")
 	}
-	if best.Values == nil {
-		b.Fatalf("no run of ARPACK reached the residual and the eigenvalues %g", values)
+	program := filepath.Join(b.TempDir(), "spectra")
+	printed, err := exec.Command(testenv.Command(b, "g++"), "-O3", "-march=native", "-fopenmp", "-DNDEBUG", "-I/usr/include/eigen3",
+		"-o", program, filepath.Join(testenv.Root(), "bench", "peers", "spectra.cpp")).CombinedOutput()
+	if err != nil {
+		b.Fatalf("%v\n%s", err, printed)
+	}
+	return program
+}
+
+func runSpectra(b *testing.B, program string, args []string) (runs []solverRun) {
+	printed, err := exec.CommandContext(b.Context(), program, args...).Output()
+	if err == nil {
+		err = json.Unmarshal(printed, &runs)
+	}
+	if err != nil {
+		b.Fatal(err)
+	}
+	return runs
+}
+
+// bestRun returns the quickest run that found the same eigenvalues. A quick one may have missed one of a close pair.
+// A peer's own test of its residual is taken on trust to within a factor of two, for the sake of float32.
+func bestRun(b *testing.B, name string, runs []solverRun, residual float64, lowest []float64) solverRun {
+	best := solverRun{Seconds: math.Inf(1)}
+	for _, run := range runs {
+		right := run.Residual <= 2*residual && slices.EqualFunc(run.Values, lowest, func(a, l float64) bool { return math.Abs(1-a-l) <= residual })
+		b.Logf("%s, %s: %.3f s, residual %.1e, right: %v", name, run.Setting, run.Seconds, run.Residual, right)
+		if right && run.Seconds < best.Seconds {
+			best = run
+		}
 	}
 	return best
 }

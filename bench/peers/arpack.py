@@ -1,6 +1,7 @@
-"""The three largest eigenpairs of a CSR matrix by ARPACK, in both precisions and with each size of basis.
+"""The largest eigenpairs of a CSR matrix by ARPACK in float32, which is its quicker precision, with each setting.
 
-Usage: arpack.py FOLDER RESIDUAL BASIS..., where FOLDER holds offsets.npy, columns.npy and weights.npy.
+Usage: arpack.py FOLDER PAIRS RESIDUAL SETTING..., where FOLDER holds offsets.npy, columns.npy and weights.npy.
+A setting is the size of the basis, or "inverse" for shift and invert by SuperLU.
 """
 import json
 import sys
@@ -9,37 +10,32 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_matrix
-from scipy.sparse.linalg import LinearOperator, eigsh
+from scipy.sparse import csr_matrix, identity
+from scipy.sparse.linalg import LinearOperator, eigsh, splu
 
-PAIRS = 3
+SHIFT = 1 + 1e-5
 
 
-def solve(matrix: Any, basis: int, tolerance: float) -> dict[str, Any]:
-    products = 0
-
-    def multiply(vector: Any) -> Any:
-        nonlocal products
-        products += 1
-        return matrix @ vector
-
-    guess = np.random.default_rng(0).standard_normal(matrix.shape[0]).astype(matrix.dtype)
-    operator = LinearOperator(matrix.shape, multiply, dtype=matrix.dtype)
+def solve(matrix: Any, pairs: int, tolerance: float, setting: str) -> dict[str, Any]:
+    guess = np.random.default_rng(0).standard_normal(matrix.shape[0], np.float32)
     start = time.perf_counter()
-    values, vectors = eigsh(operator, PAIRS, which="LA", ncv=basis, tol=tolerance, v0=guess)
+    if setting == "inverse":
+        shifted = (matrix - SHIFT * identity(len(guess), np.float32)).T
+        factor = splu(shifted, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+        inverse = LinearOperator(matrix.shape, factor.solve, dtype=np.float32)
+        values, vectors = eigsh(matrix, pairs, sigma=SHIFT, OPinv=inverse, tol=tolerance, v0=guess)
+    else:
+        values, vectors = eigsh(matrix, pairs, which="LA", ncv=int(setting), tol=tolerance, v0=guess)
     seconds = time.perf_counter() - start
-    vectors = vectors.astype(np.float64)
     residuals = np.linalg.norm(matrix.astype(np.float64) @ vectors - vectors * values, axis=0)
-    return {"seconds": seconds, "products": products, "residual": float(residuals.max()),
-            "values": sorted(values.tolist(), reverse=True), "dtype": str(matrix.dtype), "basis": basis}
+    return {"setting": setting, "seconds": seconds, "residual": float(residuals.max()),
+            "values": sorted(values.tolist(), reverse=True)}
 
 
 def main() -> None:
-    folder, residual = Path(sys.argv[1]), float(sys.argv[2])
+    folder, pairs, residual = Path(sys.argv[1]), int(sys.argv[2]), float(sys.argv[3])
     matrix = csr_matrix(tuple(np.load(folder / f"{name}.npy") for name in ("weights", "columns", "offsets")))
-    # Every run is reported, because a quick one may have missed one of a close pair of eigenvalues.
-    print(json.dumps([solve(matrix.astype(dtype), int(basis), residual)
-                      for dtype in (np.float32, np.float64) for basis in sys.argv[3:]]))
+    print(json.dumps([solve(matrix, pairs, residual, setting) for setting in sys.argv[4:]]))
 
 
 if __name__ == "__main__":

@@ -21,10 +21,11 @@ var errRunning = errors.New("the job is still running")
 // job is a call of the pipeline that runs by itself, so that its host stays free to handle signals.
 type job struct {
 	cancel context.CancelFunc
-	// result and err are set before ended is closed.
-	ended  chan struct{}
-	result *pipeline.Result
-	err    error
+	// result, summary and err are set before ended is closed. An embedding has no result.
+	ended   chan struct{}
+	result  *pipeline.Result
+	summary any
+	err     error
 	// pins lets C hold on to the arrays of the result.
 	pins runtime.Pinner
 
@@ -33,33 +34,40 @@ type job struct {
 }
 
 type description struct {
-	Stage   string            `json:"stage"`
-	Done    int               `json:"done"`
-	Total   int               `json:"total"`
-	Summary *pipeline.Summary `json:"summary,omitempty"`
-	Notes   []string          `json:"notes,omitempty"`
+	Stage   string   `json:"stage"`
+	Done    int      `json:"done"`
+	Total   int      `json:"total"`
+	Summary any      `json:"summary,omitempty"`
+	Notes   []string `json:"notes,omitempty"`
 }
 
 func start[Input any](call func(context.Context, Input, pipeline.Options) (*pipeline.Result, error), input Input, opt pipeline.Options) *job {
+	return launch(func(ctx context.Context, j *job) (err error) {
+		opt.Progress = j.report
+		if j.result, err = call(ctx, input, opt); err == nil {
+			j.summary = &j.result.Summary
+			j.pinArrays()
+		}
+		return err
+	})
+}
+
+func launch(run func(context.Context, *job) error) *job {
 	ctx, cancel := context.WithCancel(context.Background())
 	j := &job{cancel: cancel, ended: make(chan struct{})}
-	opt.Progress = func(stage string, done, total int) {
-		j.mu.Lock()
-		defer j.mu.Unlock()
-		j.progress = description{Stage: stage, Done: done, Total: total}
-	}
 	idle.Stop()
 	go func() {
 		defer releaseWhenIdle()
 		defer close(j.ended)
-		j.err = parallel.Guard(func() (err error) {
-			if j.result, err = call(ctx, input, opt); err == nil {
-				j.pinArrays()
-			}
-			return err
-		})
+		j.err = parallel.Guard(func() error { return run(ctx, j) })
 	}()
 	return j
+}
+
+func (j *job) report(stage string, done, total int) {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	j.progress = description{Stage: stage, Done: done, Total: total}
 }
 
 const matrixWarning = "the input looks like a square matrix between items, but was read as rows of coordinates; " +
@@ -118,7 +126,7 @@ func (j *job) describe() description {
 	defer j.mu.Unlock()
 	d := j.progress
 	if j.wait(0) == nil {
-		if d.Summary = &j.result.Summary; slices.Contains(d.Summary.Warnings, matrixWarning) {
+		if d.Summary = j.summary; j.result != nil && slices.Contains(j.result.Warnings, matrixWarning) {
 			d.Notes = []string{matrixWarning}
 		}
 	}
@@ -134,6 +142,9 @@ func resultOf(handle uint64) (*pipeline.Result, error) {
 		return nil, errors.New("the job has not ended: wait for it first")
 	} else if err != nil {
 		return nil, err
+	}
+	if j.result == nil {
+		return nil, errors.New("the job is an embedding, which has only the arrays that it was given")
 	}
 	return j.result, nil
 }

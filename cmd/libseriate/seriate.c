@@ -40,6 +40,12 @@ int seriate_place(seriate_handle model, const seriate_rows *rows, const char *op
     return seriateGoPlace(model, (seriate_rows *)rows, (char *)options, job, error);
 }
 
+int seriate_embed(const seriate_rows *rows, const seriate_matrix *affinity, const char *options, double *embedding,
+                  int64_t *part, seriate_handle *job, seriate_error *error) {
+    if (forked(error)) return SERIATE_FORKED;
+    return seriateGoEmbed((seriate_rows *)rows, (seriate_matrix *)affinity, (char *)options, embedding, part, job, error);
+}
+
 int seriate_wait(seriate_handle job, int32_t milliseconds, seriate_error *error) {
     return forked(error) ? SERIATE_FORKED : seriateGoWait(job, milliseconds, error);
 }

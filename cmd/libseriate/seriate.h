@@ -89,6 +89,16 @@ int seriate_order_matrix(const seriate_matrix *matrix, const char *options, seri
 int seriate_place(seriate_handle model, const seriate_rows *rows, const char *options, seriate_handle *job,
                   seriate_error *error);
 
+/*
+ * Starts a job that finds the spectral embedding of rows, or of a graph's weights; the other of the two is NULL. The
+ * keys of options are the flags of seriate embed: components (2), neighbors, sigma, laplacian, diffusion_time,
+ * tolerance, seed, threads and memory. The job fills embedding, of rows x components values, and part unless that is
+ * NULL, with each row's connected component; both must last until it has ended or been freed. seriate_describe gives
+ * the eigenvalues and residuals, and the job has no other results.
+ */
+int seriate_embed(const seriate_rows *rows, const seriate_matrix *affinity, const char *options, double *embedding,
+                  int64_t *part, seriate_handle *job, seriate_error *error);
+
 /* Returns how a job ended, or SERIATE_RUNNING after so many milliseconds. A negative number waits for the end. */
 int seriate_wait(seriate_handle job, int32_t milliseconds, seriate_error *error);
 

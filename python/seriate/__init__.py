@@ -7,11 +7,13 @@
 >>> result.model.place(new).t       # more rows, on the same curve
 """
 
+from ._embedding import SpectralEmbedding
 from ._estimator import Seriation
 from ._library import SeriateError
 from ._model import Model, Result
 from ._order import order, order_matrix
 from ._sklearn import NotFittedError
 
-__all__ = ["Model", "NotFittedError", "Result", "SeriateError", "Seriation", "order", "order_matrix"]
+__all__ = ["Model", "NotFittedError", "Result", "SeriateError", "Seriation", "SpectralEmbedding", "order",
+           "order_matrix"]
 __version__ = "0.1.0"

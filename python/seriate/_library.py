@@ -21,6 +21,7 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "order": [c_void_p, c_void_p, c_char_p, c_void_p],
     "order_matrix": [c_void_p, c_char_p, c_void_p],
     "place": [c_uint64, c_void_p, c_char_p, c_void_p],
+    "embed": [c_void_p, c_void_p, c_char_p, c_void_p, c_void_p, c_void_p],
     "wait": [c_uint64, c_int32],
     "results": [c_uint64, c_void_p],
     "motion": [c_uint64, c_int32, c_void_p],

@@ -1,0 +1,174 @@
+// Package embed is what seriate embed and the C interface share: from rows or affinities as users have them, through
+// package embedding, to coordinates and their summary.
+package embed
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/spectral-seriation/seriate/embedding"
+	"github.com/spectral-seriation/seriate/internal/parallel"
+	"github.com/spectral-seriation/seriate/kernels"
+	"github.com/spectral-seriation/seriate/sparsegraph"
+)
+
+const (
+	summaryFormat    = 1
+	defaultNeighbors = 30
+	// baseBytes covers the program and its buffers.
+	baseBytes = 24 << 20
+)
+
+// Options are the command's flags. A zero leaves the default.
+type Options struct {
+	Components int `json:"components"`
+	Neighbors  int `json:"neighbors"`
+	// Sigma is in the input's units, or embedding.MedianSigma.
+	Sigma     float64 `json:"-"`
+	Laplacian string  `json:"laplacian"`
+	// DiffusionTime, if set, asks for the diffusion map after so many steps.
+	DiffusionTime *int    `json:"diffusion_time"`
+	Tolerance     float64 `json:"tolerance"`
+	Seed          uint64  `json:"seed"`
+	Threads       int     `json:"threads"`
+	// Memory bounds the whole process, of which the input already takes Held.
+	Memory, Held int64                               `json:"-"`
+	Progress     func(stage string, done, total int) `json:"-"`
+}
+
+// Summary describes an embedding. Its lists leave out the trivial pair, as the coordinates do.
+type Summary struct {
+	Format        int       `json:"format"`
+	Rows          int       `json:"rows"`
+	Components    int       `json:"components"`
+	Neighbors     int       `json:"neighbors"`
+	Sigma         float64   `json:"sigma"`
+	Laplacian     string    `json:"laplacian"`
+	DiffusionTime *int      `json:"diffusion_time"`
+	Eigenvalues   []float64 `json:"eigenvalues"`
+	Residuals     []float64 `json:"residuals"`
+	Parts         int       `json:"parts"`
+	Products      int       `json:"products"`
+	Kernel        string    `json:"kernel"`
+	Threads       int       `json:"threads"`
+	Warnings      []string  `json:"warnings"`
+}
+
+// Result is an embedding.
+type Result struct {
+	Summary
+	// Part numbers each row's connected component, and is nil if there is only one.
+	Part    []int32
+	vectors [][]float32
+}
+
+// Fill sets dst to the coordinates of the rows from first on.
+func (r *Result) Fill(dst []float64, first int) {
+	for i := range len(dst) / r.Components {
+		for j, vector := range r.vectors {
+			dst[i*r.Components+j] = float64(vector[first+i])
+		}
+	}
+}
+
+// Validate reports an option that is wrong whatever the input.
+func (o Options) Validate() error {
+	_, known := o.laplacian()
+	switch {
+	case o.Components < 1:
+		return fmt.Errorf("--components must be at least 1, and is %d", o.Components)
+	case o.Neighbors < 0:
+		return fmt.Errorf("--neighbors must be at least 1, and is %d", o.Neighbors)
+	case !known:
+		return fmt.Errorf("--laplacian must be random-walk, symmetric, density or averaged, not %q", o.Laplacian)
+	case o.DiffusionTime != nil && *o.DiffusionTime < 0:
+		return fmt.Errorf("--diffusion-time cannot be negative, and is %d", *o.DiffusionTime)
+	case o.DiffusionTime != nil && o.Laplacian == sparsegraph.Averaged.String():
+		return fmt.Errorf("--diffusion-time needs a random walk, and --laplacian %s has none", o.Laplacian)
+	case o.Tolerance != 0 && !(o.Tolerance >= 1e-7 && o.Tolerance < 1):
+		return fmt.Errorf("--tolerance must be at least 1e-7, the limit of float32, and below 1; it is %g", o.Tolerance)
+	case o.Threads < 0 || o.Memory < 0:
+		return fmt.Errorf("--threads (%d) and --memory (%d) cannot be negative", o.Threads, o.Memory)
+	}
+	return nil
+}
+
+func (o Options) laplacian() (sparsegraph.Laplacian, bool) {
+	for kind := sparsegraph.Symmetric; kind <= sparsegraph.Density; kind++ {
+		if kind.String() == o.Laplacian {
+			return kind, true
+		}
+	}
+	return sparsegraph.RandomWalk, o.Laplacian == "" || o.Laplacian == "auto"
+}
+
+func (o Options) report(stage string, done int) {
+	if o.Progress != nil {
+		o.Progress(stage, done, 0)
+	}
+}
+
+// engine returns the solver's options for so many rows, whose copy in memory takes so many bytes.
+func (o Options) engine(rows int, bytes int64) (opt embedding.Options, err error) {
+	if err := o.Validate(); err != nil {
+		return opt, err
+	}
+	if o.Components >= rows {
+		return opt, fmt.Errorf("--components %d needs more rows than that, and the input has %d", o.Components, rows)
+	}
+	opt = embedding.Options{Count: o.Components + 1, Tolerance: o.Tolerance, Seed: o.Seed, Threads: o.Threads,
+		Progress: func(products int) { o.report("eigenvectors", products) }}
+	opt.Laplacian, _ = o.laplacian()
+	opt.Memory, err = o.left(bytes)
+	return opt, err
+}
+
+func (o Options) result(ctx context.Context, found *embedding.Result) (*Result, error) {
+	kind, _ := o.laplacian()
+	r := &Result{Part: found.Parts, vectors: found.Vectors[1:], Summary: Summary{
+		Format: summaryFormat, Rows: len(found.Vectors[0]), Components: o.Components, Laplacian: kind.String(),
+		DiffusionTime: o.DiffusionTime, Eigenvalues: found.Values[1:], Residuals: found.Residuals[1:], Parts: 1,
+		Products: found.Products, Kernel: kernels.Name(), Threads: parallel.Workers(o.Threads), Warnings: []string{},
+	}}
+	if o.DiffusionTime != nil {
+		found.Diffuse(*o.DiffusionTime)
+	}
+	if found.Parts != nil {
+		r.Parts = int(slices.Max(found.Parts)) + 1
+		r.warnOfParts(found.Vectors[0])
+	}
+	// The sign is scikit-learn's: the entry of greatest size is positive.
+	return r, parallel.For(ctx, o.Threads, len(r.vectors), func(_, j int) error {
+		if v := r.vectors[j]; -slices.Min(v) > slices.Max(v) {
+			kernels.Scale(v, -1)
+		}
+		return nil
+	})
+}
+
+func (r *Result) warnOfParts(trivial []float32) {
+	lone := 0
+	for _, x := range trivial {
+		if x == 0 {
+			lone++
+		}
+	}
+	if joined := r.Parts - lone; joined > 1 {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the graph is not connected: it is in %d parts, so the first %d of the %d components "+
+			"only tell those apart; more neighbours may join them", joined, min(joined-1, r.Components), r.Components))
+	}
+	if lone > 0 {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the graph is not connected: %d of its rows have no edges, and lie at the origin", lone))
+	}
+}
+
+func (o Options) neighborhood(rows int, unit float64) embedding.Neighborhood {
+	near := embedding.Neighborhood{Neighbors: min(cmp.Or(o.Neighbors, defaultNeighbors), rows-1), Sigma: o.Sigma}
+	if o.Sigma > 0 {
+		near.Sigma = min(max(o.Sigma/unit, math.SmallestNonzeroFloat64), math.MaxFloat64)
+	}
+	return near
+}
