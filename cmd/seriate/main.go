@@ -32,7 +32,7 @@ var errVerdict = errors.New("the verdict is not curve")
 type usageError struct{ error }
 
 // newParser returns a parser for the arguments. If they start with a subcommand it knows only that one, since
-// reading the flags of all five takes milliseconds.
+// reading the flags of all of them takes milliseconds.
 func newParser(args []string) *kong.Kong {
 	var commands []kong.Option
 	for _, c := range []struct {
@@ -42,6 +42,7 @@ func newParser(args []string) *kong.Kong {
 		{"order", "Put the rows of a file in order.", new(orderCommand)},
 		{"place", "Place new rows on the curve of an earlier run.", new(placeCommand)},
 		{"export", "Cut a run into bins: particle subsets, a path, averages and occupancy.", new(exportCommand)},
+		{"embed", "Find the spectral embedding or diffusion map of rows, or of a graph.", new(embedCommand)},
 		{"score", "Measure the error of an order against a known truth.", new(scoreCommand)},
 		{"synth", "Make test data with its truth.", new(synthCommand)},
 	} {
