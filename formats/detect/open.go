@@ -195,7 +195,7 @@ func (o *opener) parseSTAR(blob source.Blob) (*star.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	return star.Parse(o.ctx, o.sources, decoded, o.opt.Key)
+	return star.Parse(o.ctx, o.sources, decoded, o.opt.Key, o.opt.Threads)
 }
 
 func (o *opener) readSTAR(blob source.Blob) (*input.Table, error) {

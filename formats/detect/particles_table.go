@@ -1,17 +1,13 @@
 package detect
 
 import (
-	"bytes"
 	"context"
 	"fmt"
 	"io"
 	"slices"
 
-	"github.com/spectral-seriation/seriate/formats/internal/array"
 	"github.com/spectral-seriation/seriate/formats/internal/cs"
-	"github.com/spectral-seriation/seriate/formats/internal/input"
 	"github.com/spectral-seriation/seriate/formats/internal/npyhead"
-	"github.com/spectral-seriation/seriate/formats/internal/source"
 )
 
 // ParticleTable is Particles that also says who its rows are, and how they were imaged.
@@ -30,7 +26,7 @@ type particleFile interface {
 }
 
 // OpenParticleTable opens a STAR file or a cryoSPARC dataset. The images that it points to need not exist. Of the
-// options, Key, Encoding and Memory apply, the first two only to a STAR file.
+// options, Key, Encoding, Memory and Threads apply.
 func OpenParticleTable(ctx context.Context, path string, opt Options) (*ParticleTable, error) {
 	o := newOpener(ctx, path, opt)
 	file, err := o.particleFile()
@@ -47,9 +43,6 @@ func (o *opener) particleFile() (particleFile, error) {
 		return nil, err
 	case format == formatSTAR:
 		o.format = formatSTAR
-		if err := o.checkLineIndex(blob); err != nil {
-			return nil, err
-		}
 		return o.parseSTAR(blob)
 	case format == formatNPY:
 		h, err := npyhead.Read(blob.Reader(), blob.Size)
@@ -61,17 +54,6 @@ func (o *opener) particleFile() (particleFile, error) {
 		}
 	}
 	return nil, fmt.Errorf("particles must be in a STAR file or a cryoSPARC dataset, and this is of the format %s", format)
-}
-
-// checkLineIndex refuses a text whose lines are too many to index, going by those in its middle.
-func (o *opener) checkLineIndex(text source.Blob) error {
-	const bytesPerLine = 40 // two offsets, in a list that grows
-	sample := make([]byte, min(text.Size/2, 64<<10)+1)
-	if err := array.ReadFull(text.ReaderAt, sample, text.Size/2-1); err != nil {
-		return err
-	}
-	lines := float64(bytes.Count(sample, []byte("\n"))) * float64(text.Size) / float64(len(sample))
-	return input.CheckMemory("the index of its rows", bytesPerLine*lines, o.opt.Memory)
 }
 
 // Len returns the number of rows.
@@ -113,6 +95,7 @@ func (p *ParticleTable) WriteSubset(w io.Writer, rows []int) error {
 }
 
 // WriteSubsets writes the subset rows[k] to to[k], row by row. If each list increases, one pass serves them all.
+// It fails if the file has been written to since it was opened.
 func (p *ParticleTable) WriteSubsets(to []io.Writer, rows [][]int) error {
 	if len(to) != len(rows) {
 		return fmt.Errorf("%d subsets cannot go to %d writers", len(rows), len(to))
@@ -122,7 +105,10 @@ func (p *ParticleTable) WriteSubsets(to []io.Writer, rows [][]int) error {
 			return err
 		}
 	}
-	return p.file.WriteSubsets(to, rows)
+	if err := p.file.WriteSubsets(to, rows); err != nil {
+		return err
+	}
+	return p.opener.sources.Unchanged()
 }
 
 func (p *ParticleTable) check(rows ...int) error {

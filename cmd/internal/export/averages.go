@@ -1,6 +1,7 @@
 package export
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"math"
@@ -46,7 +47,7 @@ func (p *Plan) averages(ctx context.Context) ([]float32, error) {
 	err := parallel.For(ctx, p.averagers, len(p.bins), func(_, k int) error {
 		return p.average(ctx, averages[k*cols:(k+1)*cols], p.src.inStack.rows(p.line.members(p.bins[k])), step)
 	})
-	if err != nil {
+	if err = cmp.Or(err, p.src.stack.Unchanged()); err != nil {
 		return nil, err
 	}
 	var spoilt []int

@@ -72,8 +72,12 @@ func (l line) byCount(share float64) (int, float64) {
 // members returns a new list of a bin's rows.
 func (l line) members(b bin) []int {
 	rows := make([]int, b.count())
+	at := (b.lo + len(l.rows)) % len(l.rows)
 	for i := range rows {
-		rows[i] = int(l.rows[(b.lo+i+len(l.rows))%len(l.rows)])
+		rows[i] = int(l.rows[at])
+		if at++; at == len(l.rows) {
+			at = 0
+		}
 	}
 	return rows
 }

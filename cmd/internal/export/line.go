@@ -47,11 +47,8 @@ func newLine(ctx context.Context, run *pipeline.Result, ruler ruler, opt Options
 		}
 	}
 	order = order[:sort.Search(len(order), func(i int) bool { return math.IsNaN(l.t[order[i]]) })]
-	l.rows = make([]int64, 0, len(order))
-	for _, row := range order {
-		if opt.takes(run, int(row)) {
-			l.rows = append(l.rows, row)
-		}
+	if l.rows = order; opt.NoOutliers || opt.Part != nil {
+		l.rows = slices.DeleteFunc(slices.Clone(order), func(row int64) bool { return !opt.takes(run, int(row)) })
 	}
 	switch {
 	case len(l.rows) == 0 && opt.Part != nil:

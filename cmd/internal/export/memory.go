@@ -25,7 +25,11 @@ const (
 )
 
 // budget counts what an export is going to hold against what it may.
-type budget struct{ total, taken int64 }
+type budget struct {
+	total, taken int64
+	// foreseen rows of each file are in taken from the start.
+	foreseen int64
+}
 
 func (b budget) left() int64 { return max(int64(usableShare*float64(b.total))-b.taken, 1) }
 
@@ -48,26 +52,23 @@ func (s *Sources) reserveRun(size rundir.Size) error {
 	if s.hasFiles() && size.Named && !s.ByPosition {
 		perRow += nameBytes
 	}
+	// A file has about as many rows as the run, and counting them now makes the first refusal the only one.
+	for _, path := range []string{s.ParticlesPath, s.StackPath} {
+		if path != "" {
+			perRow += fileRowBytes
+		}
+	}
+	s.budget.foreseen = int64(size.Rows)
 	return s.budget.take(programBytes+size.Bytes+perRow*int64(size.Rows), fmt.Sprintf("the run's %d rows", size.Rows), "")
 }
 
-func (s *Sources) reserveMatching(path string, rows int) error {
-	return s.budget.take(fileRowBytes*int64(rows), fmt.Sprintf("the %d rows of %s", rows, path), "")
+// reserveFile counts the rows that a file has beyond those foreseen, and what else it holds.
+func (s *Sources) reserveFile(path string, rows int, held int64) error {
+	return s.budget.take(fileRowBytes*max(int64(rows)-s.budget.foreseen, 0)+held, fmt.Sprintf("the %d rows of %s", rows, path), "")
 }
 
-func (s *Sources) reserveStack(rows int) error {
-	var held int64
-	for _, name := range s.stack.Names {
-		held += int64(len(name)) + 24
-	}
-	if s.particles != nil {
-		held += nameBytes * int64(s.particles.Len())
-	}
-	if err := s.budget.take(held, "the names in "+s.StackPath, ""); err != nil {
-		return err
-	}
-	return s.reserveMatching(s.StackPath, rows)
-}
+// forOpening is the budget of a reader, which keeps to three quarters of it while its lists grow.
+func (b budget) forOpening() int64 { return b.left() + 2*fileRowBytes*b.foreseen }
 
 // reserve counts what depends on the bins. Fewer workers average them if memory is short.
 func (p *Plan) reserve() error {

@@ -115,8 +115,13 @@ func splitName(name []byte) (number uint64, path []byte, isImage bool) {
 	if bytes.IndexByte(name, '\\') >= 0 {
 		name = bytes.ReplaceAll(name, []byte(`\`), []byte("/"))
 	}
-	name = bytes.TrimPrefix(bytes.TrimPrefix(name, []byte(">")), []byte("./"))
-	return number, bytes.TrimSuffix(bytes.TrimSuffix(name, []byte(":mrcs")), []byte(":mrc")), isImage
+	for len(name) > 2 && (name[0] == '>' || name[0] == '.' && name[1] == '/') {
+		name = name[1+bytes.IndexAny(name, ">/"):]
+	}
+	if n := len(name); n > 5 && (name[n-5] == ':' || name[n-4] == ':') {
+		name = bytes.TrimSuffix(bytes.TrimSuffix(name, []byte(":mrcs")), []byte(":mrc"))
+	}
+	return number, name, isImage
 }
 
 // endsInFolders reports whether a relative path, wherever it starts, could lead to the absolute one.

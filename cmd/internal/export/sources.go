@@ -58,7 +58,7 @@ func (s *Sources) Open(ctx context.Context) error {
 		return err
 	}
 	if s.particles != nil {
-		if err := s.reserveMatching(s.ParticlesPath, s.particles.Len()); err != nil {
+		if err := s.reserveFile(s.ParticlesPath, s.particles.Len(), 0); err != nil {
 			return err
 		}
 		if s.inTable, err = s.matchTable(ctx); err != nil {
@@ -141,7 +141,7 @@ func (s *Sources) readRun(named bool) (err error) {
 // optionsFor gives --key to the file that can use it. An archive needs it sooner than a STAR file does.
 func (s *Sources) optionsFor(path, other string) detect.Options {
 	opt := s.Reading
-	opt.Memory = s.budget.left()
+	opt.Memory = s.budget.forOpening()
 	hasParts := func(path string) bool {
 		return slices.Contains([]string{".star", ".npz", ".pkl"}, filepath.Ext(strings.TrimSuffix(path, ".gz")))
 	}
@@ -168,7 +168,11 @@ func (s *Sources) openStack(ctx context.Context) (err error) {
 	}
 	s.files = append(s.files, s.stack.Files...)
 	rows, cols := s.stack.Dims()
-	if err := s.reserveStack(rows); err != nil {
+	held := s.stack.Held()
+	if s.particles != nil {
+		held += nameBytes * int64(s.particles.Len())
+	}
+	if err := s.reserveFile(s.StackPath, rows, held); err != nil {
 		return err
 	}
 	if s.inStack, err = s.matchStack(ctx); err != nil {

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 )
@@ -85,20 +84,22 @@ func splitRecord(data []byte, atEOF bool) (advance int, record []byte, err error
 
 // parseName undoes writeNames for one record, which another program may have saved again without needless quotes.
 func parseName(record []byte) (name []byte, row int, ok bool) {
-	name, rest, ok := bytes.Cut(record, []byte{','})
+	end := bytes.IndexByte(record, ',')
 	if record[0] == '"' {
-		name, rest, ok = bytes.Cut(record[1:], []byte{'"'})
-		for ok && bytes.HasPrefix(rest, []byte{'"'}) {
-			var more []byte
-			more, rest, ok = bytes.Cut(rest[1:], []byte{'"'})
-			name = slices.Concat(name, []byte{'"'}, more)
+		end = bytes.LastIndexByte(record, '"') + 1
+	}
+	if end < 0 || end == 1 && record[0] == '"' || end+2 >= len(record) {
+		return nil, 0, false
+	}
+	if name = record[:end]; record[0] == '"' {
+		if name = name[1 : end-1]; bytes.IndexByte(name, '"') >= 0 {
+			name = bytes.ReplaceAll(name, []byte(`""`), []byte(`"`))
 		}
-		rest = bytes.TrimPrefix(rest, []byte{','})
 	}
-	if bare, marked := bytes.CutPrefix(name, []byte{'\''}); marked && defuse(string(bare)) == string(name) {
-		name = bare
+	if len(name) > 0 && name[0] == '\'' && defuse(string(name[1:])) == string(name) {
+		name = name[1:]
 	}
-	number, _, _ := bytes.Cut(rest, []byte{','})
-	row, err := strconv.Atoi(string(number))
-	return name, row, ok && err == nil && row >= 0
+	number := record[end+1:]
+	row, err := strconv.Atoi(string(number[:max(bytes.IndexByte(number, ','), 0)]))
+	return name, row, err == nil && row >= 0
 }

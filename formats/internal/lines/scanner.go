@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 
 	"github.com/spectral-seriation/seriate/formats/internal/source"
 )
@@ -35,6 +36,14 @@ func NewScanner(ctx context.Context, text source.Blob, limit int) *Scanner {
 func (s *Scanner) Scan() bool {
 	s.Number++
 	return (s.Number%64 != 0 || s.ctx.Err() == nil) && s.scanner.Scan()
+}
+
+// Skip passes over a number of lines that the caller has read by itself, and that end at the given place.
+func (s *Scanner) Skip(count int, end int64) {
+	s.scanner = bufio.NewScanner(io.NewSectionReader(s.text.ReaderAt, end, s.text.Size-end))
+	s.scanner.Buffer(make([]byte, min(s.limit, 256<<10)), s.limit)
+	s.scanner.Split(s.split)
+	s.Number, s.End = s.Number+count, end
 }
 
 // Line returns the current line without its ending. It is valid until the next Scan.

@@ -14,7 +14,7 @@ func FuzzParse(f *testing.F) {
 	f.Fuzz(func(t *testing.T, content []byte) {
 		blob, sources := fuzztest.Source(t, content)
 		Recognize(string(content))
-		file, err := Parse(t.Context(), sources, blob, "")
+		file, err := Parse(t.Context(), sources, blob, "", 1)
 		if err != nil {
 			return
 		}
@@ -26,7 +26,7 @@ func FuzzParse(f *testing.F) {
 			t.Fatal(err)
 		}
 		blob, _ = fuzztest.Source(t, subset.Bytes())
-		if again, err := Parse(t.Context(), sources, blob, ""); err != nil || again.Len() != 2 {
+		if again, err := Parse(t.Context(), sources, blob, "", 1); err != nil || again.Len() != 2 {
 			t.Fatalf("the subset %q does not have two rows: %v", subset.Bytes(), err)
 		}
 	})

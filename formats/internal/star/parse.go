@@ -111,7 +111,7 @@ func unquote(word []byte) []byte {
 }
 
 // Parse indexes decoded text, and chooses the table in the block that key names, or else that of the particles.
-func Parse(ctx context.Context, sources *source.Set, text source.Blob, key string) (*File, error) {
+func Parse(ctx context.Context, sources *source.Set, text source.Blob, key string, threads int) (*File, error) {
 	var p parser
 	scanner := lines.NewScanner(ctx, sources.Reporting(text), maxLineBytes)
 	for scanner.Scan() {
@@ -120,6 +120,14 @@ func Parse(ctx context.Context, sources *source.Set, text source.Blob, key strin
 		}
 		if err := sources.Hold("the index of the table's rows", rowBytes); err != nil {
 			return nil, err
+		}
+		// Keywords and labels have two words at most, so only in a wider table is any line of its width a row.
+		if t := p.loop; t != nil && len(t.labels) > 2 && len(t.rows) == longTable && t.rows[longTable-1].end == scanner.End {
+			count, err := t.indexAhead(ctx, sources, text, threads)
+			if err != nil {
+				return nil, err
+			}
+			scanner.Skip(count, t.rows[len(t.rows)-1].end)
 		}
 	}
 	if err := scanner.Err(); err != nil {
@@ -151,10 +159,6 @@ type parser struct {
 }
 
 func (p *parser) line(s *lines.Scanner) error {
-	if p.loop.isPlainRow(s.Line()) {
-		p.loop.rows = append(p.loop.rows, span{s.Start, s.End})
-		return nil
-	}
 	if p.begun && p.loop == nil && bytes.HasPrefix(s.Line(), []byte(";")) {
 		p.inText = !p.inText
 		return nil

@@ -24,8 +24,9 @@ func inWords(text []byte) uint64 {
 	return ((x&^highs + (0x7f-' ')*ones) | x) & highs
 }
 
-// findWord returns where word number n of a plain line starts, and n; or the line's length and its count of words.
-func findWord(line []byte, n int) (at, words int) {
+// findWord returns where word number n of a plain line starts, or the line's length.
+func findWord(line []byte, n int) (at int) {
+	words := 0
 	var before uint64
 	for ; at+8 <= len(line); at += 8 {
 		inside := inWords(line[at : at+8])
@@ -43,21 +44,33 @@ func findWord(line []byte, n int) (at, words int) {
 			words++
 		}
 	}
-	return at, words
+	return at
 }
 
-// isPlainRow reports whether the line is surely one more row of a table. Keywords and labels have two words at most.
-func (t *table) isPlainRow(line []byte) bool {
-	if t == nil || t.rows == nil || len(t.labels) <= 2 || !isPlain(line) {
-		return false
+// countWords returns the number of words in a plain line, which is given with the line ending before it.
+func countWords(line []byte) (words int) {
+	before := uint64(0)
+	for ; len(line) > 32; line = line[32:] {
+		block := (*[32]byte)(line[1:])
+		// The four masks are laid side by side in each byte, and so are those of the bytes before them.
+		inside := inWords(block[:8])>>3 | inWords(block[8:16])>>2 | inWords(block[16:24])>>1 | inWords(block[24:])
+		words += bits.OnesCount64(inside &^ (inside<<8 | inside>>56<<1&0xe0 | before))
+		before = inside >> 63 << 4
 	}
-	_, words := findWord(line, len(line))
-	return words == len(t.labels)
+	for ; len(line) > 8; line = line[8:] {
+		words += bits.OnesCount64(inWords(line[1:]) &^ inWords(line))
+	}
+	for at := 1; at < len(line); at++ {
+		if line[at] > ' ' && line[at-1] <= ' ' {
+			words++
+		}
+	}
+	return words
 }
 
 // wordAt returns a line's value in a column, or nil if it has none.
 func wordAt(line []byte, column int) []byte {
-	start, _ := findWord(line, column)
+	start := findWord(line, column)
 	end := start
 	for end+8 <= len(line) && inWords(line[end:end+8]) == highs {
 		end += 8

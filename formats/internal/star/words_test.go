@@ -10,9 +10,9 @@ import (
 func TestQuickWordsAgreeWithSplit(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		alphabet := rapid.SampledFrom([]string{"aaaaaaa!\x7f\x80\xa0\xff   \t\x00", "aaaaaaaaaaaa ", "aaaaaa   \"'#"}).Draw(t, "alphabet")
-		line := rapid.SliceOfN(rapid.SampledFrom([]byte(alphabet)), 20, 80).Draw(t, "line")
+		line := rapid.SliceOfN(rapid.SampledFrom([]byte(alphabet)), 20, 600).Draw(t, "line")
 		words := split(nil, line)
-		if _, count := findWord(line, len(line)); isPlain(line) && count != len(words) {
+		if count := countWords(append([]byte{'\n'}, line...)); isPlain(line) && count != len(words) {
 			t.Fatalf("%q has %d words, not %d", line, len(words), count)
 		}
 		for column, word := range words {
