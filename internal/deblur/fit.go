@@ -12,8 +12,9 @@ const (
 	// spans is the number of pieces of the spline, and so bounds the detail that a density can have.
 	spans        = 64
 	cellsPerSpan = Cells / spans
-	// The weight of the penalty stays between these. The ridge fixes the constant that the likelihood leaves free.
-	leastWeight, mostWeight, ridge = 1e-2, 1e7, 1e-4
+	// The weight of the penalty stays between these. At more, the intervals would take a flat density for certain.
+	// The ridge fixes the constant that the likelihood leaves free.
+	leastWeight, mostWeight, ridge = 1e-2, 1e4, 1e-4
 	mostSteps                      = 60
 )
 
