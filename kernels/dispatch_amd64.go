@@ -4,8 +4,6 @@ package kernels
 
 import (
 	"os"
-	"sync"
-	"unsafe"
 
 	"golang.org/x/sys/cpu"
 )
@@ -46,25 +44,5 @@ func panelWidth() int {
 	return 16
 }
 
-func (m *Matrix) at(i, j int) *float32 { return &m.Data[i*m.Stride+j] }
-
-func (m *Matrix) empty() bool { return m.Rows == 0 || m.Cols == 0 }
-
-func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
-
-// scratch is working memory that starts on a cache line.
-type scratch struct{ data []float32 }
-
-var scratchPool = sync.Pool{New: func() any { return new(scratch) }}
-
-func getScratch(size int) *scratch {
-	const line = 64
-	s := scratchPool.Get().(*scratch)
-	if len(s.data) < size {
-		s.data = make([]float32, size+line/4)
-		s.data = s.data[-uintptr(unsafe.Pointer(&s.data[0]))%line/4:]
-	}
-	return s
-}
-
-func (s *scratch) release() { scratchPool.Put(s) }
+// sparseWidth is the most vectors of a block that one pass over a sparse matrix serves.
+func sparseWidth() int { return lanes() }

@@ -1,9 +1,10 @@
 // Package kernels holds the float32 inner loops of the engine: products, distances, exponentials, sparse products
 // and vector operations.
 //
-// Each runs as AVX-512, as AVX2 with FMA, or as plain Go, whichever is the best that the processor has. The purego
-// build tag leaves the assembly out, and the environment variable SERIATE_KERNEL (avx2 or go) forces a lesser set.
-// The sets round differently from one another, but each always gives the same bits for the same input.
+// Each runs as AVX-512, as AVX2 with FMA, as NEON on arm64, or as plain Go, whichever is the best that the processor
+// has. The purego build tag leaves the assembly out, and the environment variable SERIATE_KERNEL (avx2 or go) forces a
+// lesser set. The sets round differently from one another, but each
+// always gives the same bits for the same input.
 //
 // # Layout and ownership
 //
