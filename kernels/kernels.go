@@ -4,6 +4,9 @@ package kernels
 //go:generate go run -C asm . -pkg knn -out ../../knn/routines_amd64.s -stubs ../../knn/routines_amd64.go
 //go:generate go run -C asm ./envelope -pkg envelope -out ../../embedding/internal/envelope/substitute_amd64.s -stubs ../../embedding/internal/envelope/substitute_amd64.go
 //go:generate go run -C asm . -pkg posterior -out ../../pipeline/internal/posterior/routines_amd64.s -stubs ../../pipeline/internal/posterior/routines_amd64.go
+//go:generate go run -C asm ./neon -pkg kernels -dir ..
+//go:generate go run -C asm ./neon -pkg knn -dir ../../knn
+//go:generate go run -C asm ./neon -pkg posterior -dir ../../pipeline/internal/posterior
 
 const (
 	// expFloor is the least argument whose exponential is a normal float32. Subnormals slow whatever reads them.
@@ -12,7 +15,7 @@ const (
 	softminFloor = -40
 )
 
-// Name returns the instruction set in use: avx512, avx2 or go.
+// Name returns the instruction set in use: avx512, avx2, neon or go.
 func Name() string { return instructionSet() }
 
 // Mul sets c = a·b.
