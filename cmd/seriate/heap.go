@@ -12,8 +12,9 @@ import (
 )
 
 const (
-	// heapShare is the part of the budget at which the collector holds the heap; the program's code needs the rest.
-	heapShare = 0.85
+	// The collector holds the heap to heapShare of what codeBytes leave of the budget. The rest is for what is
+	// allocated while it runs.
+	heapShare, codeBytes = 0.88, 14 << 20
 	// firstCollection is the size up to which the heap grows uncollected. Go would start at 4 MB, and a short run
 	// would spend a fifth of its time collecting.
 	firstCollection = 64 << 20
@@ -48,7 +49,7 @@ func settleMemory(given byteSize, processes int) int64 {
 func tuneHeap(budget int64) {
 	limit := debug.SetMemoryLimit(math.MaxInt64) // GOMEMLIMIT, if it is set
 	if budget > 0 {
-		limit = min(limit, int64(heapShare*float64(budget)))
+		limit = min(limit, int64(heapShare*float64(max(budget-codeBytes, codeBytes))))
 	}
 	percent := debug.SetGCPercent(-1)
 	debug.SetMemoryLimit(min(limit, firstCollection))
@@ -64,7 +65,7 @@ func withAddressLimit(message string) string {
 	if addressable == math.MaxInt64 || !strings.Contains(message, "--memory") {
 		return message
 	}
-	return fmt.Sprintf("%s (past %s, raise ulimit -v or -d too)", message, sysmem.Format(addressable))
+	return fmt.Sprintf("%s (ulimit -v or -d leaves %s at most, so it may need raising too)", message, sysmem.Format(addressable))
 }
 
 // memoryBeside returns what a budget leaves for the work, once the input holds so many bytes.

@@ -25,6 +25,8 @@ type job struct {
 	input  rundir.Input
 	// notes become warnings, and caveats join the verdict's reasons.
 	notes, caveats []string
+	// doubt is a note on how the input was read, which may also explain a failure.
+	doubt string
 	// table is the input, unless that is a matrix. It and overlay are for the report.
 	table   *detect.Input
 	overlay *overlay.Overlay
@@ -91,6 +93,9 @@ func (j *job) compute(in *detect.Input, run func() (*pipeline.Result, error)) er
 	timing := rundir.Timing{Started: j.started, Open: time.Since(j.started)}
 	result, err := run()
 	if err = cmp.Or(in.Unchanged(), err); err != nil {
+		if j.doubt != "" {
+			err = fmt.Errorf("%w (%s)", err, j.doubt)
+		}
 		return naming(j.input.Path, err)
 	}
 	if !j.leads() {

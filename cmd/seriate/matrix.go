@@ -29,10 +29,12 @@ func (c *orderCommand) orderIfMatrix(j *job, in *detect.Input, opt pipeline.Opti
 	case form == "":
 	case rowFlags && certain:
 		j.notes = append(j.notes, fmt.Sprintf("%s is %s, but was read as rows because of --mask or --scale", c.Input, form))
-	case rowFlags:
-		j.notes = append(j.notes, fmt.Sprintf("%s was read as rows, but may be %s; if it is, add --matrix in place of --mask and --scale", c.Input, form))
 	case !certain:
-		j.notes = append(j.notes, fmt.Sprintf("%s was read as rows, but may be %s; if it is, add --matrix", c.Input, form))
+		j.doubt = fmt.Sprintf("%s was read as rows, but may be %s; if it is, add --matrix", c.Input, form)
+		if rowFlags {
+			j.doubt += " in place of --mask and --scale"
+		}
+		j.notes = append(j.notes, j.doubt)
 	default:
 		notice := fmt.Sprintf(" is %s, so it was read as a matrix between items; --matrix none reads it as rows", form)
 		j.notes = append(j.notes, c.Input+notice)
@@ -53,11 +55,12 @@ func (c *orderCommand) orderMatrix(j *job, in *detect.Input, opt pipeline.Option
 		return fmt.Errorf("%s: a dense matrix of %.0f items needs %s, and the budget is %s: raise --memory, or give only each "+
 			"item's nearest neighbours, as a sparse matrix", c.Input, n, sysmem.Format(int64(min(need, 1<<62))), sysmem.Format(opt.Memory))
 	}
+	noted := len(in.Notes)
 	m, names, err := in.Pairwise()
 	if err != nil {
 		return err
 	}
-	m.Disposable = true
+	m.Disposable, j.notes = true, append(j.notes, in.Notes[noted:]...)
 	j.table, j.input.FileFormat, j.input.Shape, j.input.PixelSize, j.input.Names = nil, "dense matrix", nil, 0, names
 	if m.Offsets != nil {
 		j.input.FileFormat = "sparse matrix"

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/spectral-seriation/seriate/formats/internal/array"
 	"github.com/spectral-seriation/seriate/formats/internal/choose"
@@ -222,7 +223,7 @@ func (o *opener) readSTAR(blob source.Blob) (*input.Table, error) {
 func preview(blob source.Blob) string {
 	head, _ := blob.Head(source.HeadBytes)
 	text, _ := lines.Preview(head)
-	return text
+	return strings.ReplaceAll(text, "\r", "\n")
 }
 
 // refuseText names text that is no table, unless the user knows which of its columns to read.

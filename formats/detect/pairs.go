@@ -7,6 +7,9 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/spectral-seriation/seriate/formats"
 )
@@ -15,7 +18,7 @@ const (
 	// pairBytes is what a listed pair takes while the slice of them grows, and then as an entry of the matrix.
 	pairBytes = 48
 	// itemBytes is what an item takes besides its name.
-	itemBytes = 128
+	itemBytes = 192
 )
 
 type pair struct {
@@ -46,6 +49,7 @@ func (in *Input) matrixOfPairs() (*formats.Pairwise, []string, error) {
 		return nil, nil, err
 	}
 	names = renumber(pairs, names)
+	in.noteLookalikes(names)
 	slices.SortFunc(pairs, func(p, q pair) int { return cmp.Or(cmp.Compare(p.a, q.a), cmp.Compare(p.b, q.b)) })
 	m := &formats.Pairwise{
 		Size: len(names), Offsets: make([]int64, len(names)+1), Columns: make([]int32, 0, len(pairs)), Values: make([]float64, 0, len(pairs)),
@@ -64,6 +68,19 @@ func (in *Input) matrixOfPairs() (*formats.Pairwise, []string, error) {
 	}
 	in.sources.Release((pairBytes - 12) * int64(len(pairs)))
 	return m, names, nil
+}
+
+// noteLookalikes tells of two items that may be one, spelt in two ways.
+func (in *Input) noteLookalikes(names []string) {
+	spellings := make(map[string]string, len(names))
+	for _, name := range names {
+		plain := strings.ToLower(strings.Trim(norm.NFKC.String(name), ". "))
+		if other, seen := spellings[plain]; seen {
+			in.Notes = append(in.Notes, fmt.Sprintf("%+.40q and %+.40q were read as two items; if they are one, spell them alike", other, name))
+			return
+		}
+		spellings[plain] = name
+	}
 }
 
 // renumber puts the items in increasing order if their names are all whole numbers, and returns their names.

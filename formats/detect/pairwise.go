@@ -36,7 +36,7 @@ func OpenPairwise(ctx context.Context, path string, opt Options) (m *formats.Pai
 	return m, names, nil
 }
 
-// Pairwise is OpenPairwise for an input that is open already, as a pipe cannot be read twice.
+// Pairwise is OpenPairwise for an input that is open already, as a pipe cannot be read twice. It may add to Notes.
 func (in *Input) Pairwise() (m *formats.Pairwise, names []string, err error) {
 	switch rows, cols := in.Dims(); {
 	case in.sparse != nil && rows == cols:
@@ -67,6 +67,8 @@ func (in *Input) DenseItems() int {
 	case rows == cols && len(in.table.Shape) == 2:
 		return rows
 	case min(rows, cols) > 1 || in.table.Pairs != nil && rows > 1:
+		return 0
+	case len(in.Names) > 1 && in.Names[0] == in.Names[1]: // pairs that lack their second items
 		return 0
 	}
 	pairs := rows * cols

@@ -89,7 +89,7 @@ func Frames(name string, blob source.Blob) ([]Frame, error) {
 func (c *codec) failure(err error) error {
 	if _, ok := errors.AsType[tiff.UnsupportedError](err); ok {
 		return fmt.Errorf("this kind of TIFF image cannot be read (%w), only one of unsigned 8 or 16 bits; "+
-			`save the frames with numpy.save("x.npy", [PIL.Image.open(file) for file in files])`, err)
+			`save the frames with numpy.save("x.npy", [numpy.array(PIL.Image.open(file)) for file in files])`, err)
 	}
 	return fmt.Errorf("the %s image cannot be decoded (%w); copy or write it again", c.name, err)
 }

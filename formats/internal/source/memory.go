@@ -6,12 +6,19 @@ import (
 	"github.com/spectral-seriation/seriate/internal/sysmem"
 )
 
-// trifle is the memory that an input may hold whatever the budget, so that a small one never asks the system.
-const trifle = 4 << 20
+const (
+	// trifle is the memory that an input may hold whatever the budget, so that a small one never asks the system.
+	trifle = 4 << 20
+	// programBytes is what a run needs besides its input.
+	programBytes = 48 << 20
+)
 
 // Room returns how many more bytes the input may take. It gets three quarters of the budget at most, since the
 // program and the collector need the rest.
-func (s *Set) Room() int64 { return max(s.budget()/4*3, trifle) - s.Held() }
+func (s *Set) Room() int64 {
+	quarter := s.budget() / 4
+	return max(min(3*quarter, 4*quarter-programBytes), quarter, trifle) - s.Held()
+}
 
 // Held returns the bytes that the input keeps in memory.
 func (s *Set) Held() int64 { return s.held.Load() }

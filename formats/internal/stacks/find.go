@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/spectral-seriation/seriate/formats/internal/choose"
 	"github.com/spectral-seriation/seriate/formats/internal/source"
@@ -54,6 +55,8 @@ func (f *Finder) Find(name string) (string, error) {
 		return err == nil && info.Mode().IsRegular()
 	})
 	switch {
+	case found < 0 && !utf8.ValidString(name):
+		return "", fmt.Errorf("%.300q is missing, and its name is not UTF-8; give the list's --encoding, such as windows-1252", name)
 	case found < 0 && f.given:
 		return "", fmt.Errorf("%s is missing: it is not under --datadir %s", choose.Printable(name), f.flat)
 	case found < 0:

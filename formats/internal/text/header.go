@@ -133,6 +133,9 @@ func (l *layout) bestHeader(titles, body []row) int {
 	best, most := -1, len(l.columnsOf(numeric))/2
 	for i, r := range titles {
 		filled := len(r.classes) - count(r.classes, empty)
+		if len(l.kinds) == 2 && filled == 1 && r.classes[0] == empty && l.kinds[0] != empty {
+			filled++ // one column beside its row names, as R and pandas write it
+		}
 		fits := len(r.fields) == len(l.kinds) || l.lacksCorner(r, body) ||
 			l.delimiter != spaces && filled == len(l.kinds)-count(l.kinds, empty)
 		if fits && (filled > most || filled == most && best >= 0 && l.delimiter == spaces) {

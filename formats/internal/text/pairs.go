@@ -3,6 +3,7 @@ package text
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/spectral-seriation/seriate/formats/internal/input"
@@ -13,30 +14,52 @@ import (
 var measureHeading = lazyRegexp(`(?i)dist|similarity|affinity|rmsd`)
 
 // pairColumns returns the columns of a table such as a,b,distance, or nil: two that name items, by words or by whole
-// numbers, and one of numbers. A column of row numbers may come first, as R and pandas write it.
+// numbers, and one of values. Other columns may stand beside them if a heading or --columns tells which has the values.
 func (l *layout) pairColumns(body []row) []int {
-	var columns []int
+	if l.chosen && len(l.read) == 3 {
+		return l.asPair(body, l.read[:2], l.read[2])
+	}
+	var columns, measures []int
 	for j, kind := range l.kinds {
-		if kind != empty {
-			columns = append(columns, j)
+		rowNumbers := j == l.names && len(l.kinds) > 3 && (l.headings == nil || l.headings[j] == "") && kind == numeric
+		if kind == empty || rowNumbers {
+			continue
+		}
+		if columns = append(columns, j); kind == numeric && l.isMeasure(j) {
+			measures = append(measures, j)
 		}
 	}
-	if len(columns) == 4 && columns[0] == l.names {
-		columns = columns[1:]
+	switch {
+	case l.chosen || len(l.read) == 1:
+		measures = l.read
+	case len(measures) == 0 && len(columns) == 3:
+		measures = []int{columns[2]}
 	}
-	if l.chosen {
-		columns = l.read
+	if len(measures) != 1 {
+		return nil
 	}
-	if len(columns) != 3 || l.kinds[columns[2]] != numeric || l.kinds[columns[0]] != l.kinds[columns[1]] {
+	items := slices.DeleteFunc(columns, func(j int) bool { return j == measures[0] })
+	if words := slices.DeleteFunc(slices.Clone(items), func(j int) bool { return l.kinds[j] != word }); len(words) > 1 {
+		items = words
+	}
+	return l.asPair(body, items[:min(2, len(items))], measures[0])
+}
+
+func (l *layout) asPair(body []row, items []int, value int) []int {
+	if len(items) != 2 || l.kinds[value] != numeric || l.kinds[items[0]] != l.kinds[items[1]] {
 		return nil
 	}
 	fractional := func(r row) bool {
-		return slices.ContainsFunc(columns[:2], func(j int) bool { return r.isNumber(j) && r.values[j] != float64(int64(r.values[j])) })
+		return slices.ContainsFunc(items, func(j int) bool { return r.isNumber(j) && r.values[j] != math.Trunc(r.values[j]) })
 	}
-	if l.kinds[columns[0]] == numeric && slices.ContainsFunc(body, fractional) {
+	if l.kinds[items[0]] == numeric && slices.ContainsFunc(body, fractional) {
 		return nil
 	}
-	return columns
+	return []int{items[0], items[1], value}
+}
+
+func (l *layout) isMeasure(column int) bool {
+	return l.headings != nil && measureHeading().MatchString(l.headings[column])
 }
 
 // pairs returns the text as a list of pairs, or nil if it cannot be one.
@@ -66,5 +89,5 @@ func (l *layout) pairs(ctx context.Context, text source.Blob) *input.Pairs {
 		}
 		return reader.failure
 	}
-	return &input.Pairs{Each: each, Declared: l.headings != nil && measureHeading().MatchString(l.headings[columns[2]])}
+	return &input.Pairs{Each: each, Declared: l.isMeasure(columns[2]) && !l.chosen}
 }

@@ -71,8 +71,12 @@ func blame(m *formats.Pairwise, dropped []bool) (fault string) {
 }
 
 func (m *Matrix) asymmetric(i, j int, forth, back float64) error {
-	return fmt.Errorf("the matrix is not symmetric: entry (%d, %d) is %g, and (%d, %d) is %g; average it with its "+
-		"transpose, or give --matrix none if its rows are observations", m.Items[i], m.Items[j], forth, m.Items[j], m.Items[i], back)
+	advice := "average it with its transpose"
+	if !m.givenSparse { // which the command cannot read as rows
+		advice += ", or give --matrix none if its rows are observations"
+	}
+	return fmt.Errorf("the matrix is not symmetric: entry (%d, %d) is %g, and (%d, %d) is %g; %s",
+		m.Items[i], m.Items[j], forth, m.Items[j], m.Items[i], back, advice)
 }
 
 func (m *Matrix) negative(i, j int, value float64) error {
@@ -118,8 +122,9 @@ func (m *Matrix) readDense(ctx context.Context, input *formats.Pairwise) error {
 	for i := range diagonal {
 		diagonal[i] = m.row(i)[i]
 	}
-	// A matrix with gaps too wide to fill is a graph of what is known.
-	gaps := unknown.isMost() || m.Kind != Similarity && least == 0 && m.zerosAreMissing()
+	// A matrix with gaps is a graph of what is known. Where most is unknown, only that graph can show the kind.
+	gaps := m.Kind == Unknown && unknown.isMost() && m.isHollow(diagonal) || m.Kind != Similarity && least == 0 && m.zerosAreMissing()
+	before := m.used
 	if gaps {
 		if err := m.keepKnown(unknown); err != nil {
 			return err
@@ -143,8 +148,8 @@ func (m *Matrix) readDense(ctx context.Context, input *formats.Pairwise) error {
 	m.noteGaps(unknown, gaps)
 	if gaps && m.Kind == Distance {
 		m.dense = nil
-	} else {
-		m.graph = nil
+	} else if m.graph != nil {
+		m.used, m.graph = before, nil
 	}
 	return nil
 }

@@ -21,7 +21,7 @@ const (
 // settleKind tells the kind from the diagonal if it is not given. A zero diagonal suits distances, and also the
 // weights of a graph. Then the pattern decides: items with like rows have a small distance, or a large similarity.
 func (m *Matrix) settleKind(diagonal []float64) error {
-	hollow := floats.Norm(diagonal, math.Inf(1)) <= rounding*m.unit
+	hollow := m.isHollow(diagonal)
 	dominant := !hollow && m.dominates(diagonal)
 	switch {
 	case m.Kind == Distance && dominant:
@@ -43,6 +43,10 @@ func (m *Matrix) settleKind(diagonal []float64) error {
 			"or near; say --matrix distance or --matrix similarity")
 	}
 	return nil
+}
+
+func (m *Matrix) isHollow(diagonal []float64) bool {
+	return floats.Norm(diagonal, math.Inf(1)) <= rounding*m.unit
 }
 
 // dominates reports whether nearly every item's own entry is above the mean of its row.

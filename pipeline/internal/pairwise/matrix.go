@@ -55,6 +55,8 @@ type Matrix struct {
 	unit  float64
 	// shared says that dense is the caller's, and must be copied before it is changed.
 	shared bool
+	// givenSparse says that the input was, whatever it has become.
+	givenSparse bool
 	// affinity caches the matrix as the weights of a graph.
 	affinity *sparsegraph.CSR
 }
@@ -68,6 +70,7 @@ func New(ctx context.Context, input *formats.Pairwise, opt Options) (*Matrix, er
 		return nil, err
 	}
 	m := &Matrix{Kind: opt.Kind, opt: opt, budget: &budget{items: input.Size, limit: sysmem.Budget(opt.Memory)}}
+	m.givenSparse = input.Offsets != nil
 	input, err := m.admit(input)
 	if err != nil {
 		return nil, err
