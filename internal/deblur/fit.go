@@ -152,47 +152,58 @@ func (t *Tally) Fit(closed bool, prior []float64) *Density {
 
 func logLikelihood(readings []likelihood, shares []float64) (sum float64) {
 	for _, l := range readings {
-		mass := 0.0
-		for j, value := range l.values {
-			mass += value * shares[cellOf(l.first+j)]
-		}
-		sum += l.count * math.Log(mass)
+		sum += l.count * math.Log(l.mass(shares))
 	}
 	return sum
 }
 
-// score returns the sum of the readings' gradients, and of their outer products. A reading's gradient is the mean
-// of the B-splines under its posterior, less that under the density.
+func (l likelihood) mass(shares []float64) (mass float64) {
+	for j, value := range l.values {
+		mass += value * shares[cellOf(l.first+j)]
+	}
+	return mass
+}
+
+// score returns the gradient of the log-likelihood, and its information. A reading's gradient is the mean of the
+// B-splines under its posterior, less that under the density, and the information sums the outer products of those.
+// Cells that expect more readings than they got add to it too, or a step would overshoot where there are none.
 func (s *spline) score(readings []likelihood, shares []float64) (*mat.VecDense, *mat.SymDense) {
 	n := s.size
 	sum, products, count := make([]float64, n), make([]float64, n*n), 0.0
-	var own []float64
-	for _, l := range readings {
-		start := cellOf(l.first)
-		span := start / cellsPerSpan
-		own = append(own[:0], make([]float64, (start+len(l.values)-1)/cellsPerSpan-span+4)...)
-		for j, value := range l.values {
-			weight, at, basis := value*shares[cellOf(start+j)], own[(start+j)/cellsPerSpan-span:][:4], &s.basis[(start+j)%cellsPerSpan]
-			at[0], at[1], at[2], at[3] = at[0]+weight*basis[0], at[1]+weight*basis[1], at[2]+weight*basis[2], at[3]+weight*basis[3]
-		}
-		floats.Scale(1/floats.Sum(own), own)
-		count += l.count
-		for a, mean := range own {
+	add := func(weight float64, span int, means []float64) {
+		count += weight
+		for a, mean := range means {
 			i := (span + a) % n
-			sum[i] += l.count * mean
-			for row, j, b := products[i*n:][:n], span, 0; b < len(own); b, j = b+1, j+1 {
+			sum[i] += weight * mean
+			for row, j, b := products[i*n:][:n], span, 0; b < len(means); b, j = b+1, j+1 {
 				if j == n {
 					j = 0
 				}
-				row[j] += l.count * mean * own[b]
+				row[j] += weight * mean * means[b]
 			}
 		}
 	}
-	expected, gradient := s.means(shares), slices.Clone(sum)
-	floats.AddScaled(gradient, -count, expected)
+	var own []float64
+	got := make([]float64, Cells)
+	for _, l := range readings {
+		start, mass := cellOf(l.first), l.mass(shares)
+		span := start / cellsPerSpan
+		own = append(own[:0], make([]float64, (start+len(l.values)-1)/cellsPerSpan-span+4)...)
+		for j, value := range l.values {
+			weight, at, basis := value*shares[cellOf(start+j)]/mass, own[(start+j)/cellsPerSpan-span:][:4], &s.basis[(start+j)%cellsPerSpan]
+			at[0], at[1], at[2], at[3] = at[0]+weight*basis[0], at[1]+weight*basis[1], at[2]+weight*basis[2], at[3]+weight*basis[3]
+			got[cellOf(start+j)] += l.count * weight
+		}
+		add(l.count, span, own)
+	}
+	expected, gradient, total := s.means(shares), slices.Clone(sum), count
+	floats.AddScaled(gradient, -total, expected)
+	for j, share := range shares {
+		add(max(total*share-got[j], 0), j/cellsPerSpan, s.basis[j%cellsPerSpan][:])
+	}
 	for i := range n {
 		for j := range n {
-			products[i*n+j] -= sum[i]*expected[j] + expected[i]*gradient[j]
+			products[i*n+j] -= sum[i]*expected[j] + expected[i]*(sum[j]-count*expected[j])
 		}
 	}
 	return mat.NewVecDense(n, gradient), mat.NewSymDense(n, products)
