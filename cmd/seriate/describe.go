@@ -20,7 +20,9 @@ func (j *job) describe(r pipeline.Summary) {
 	for _, line := range findings(r) {
 		j.say("%s", line)
 	}
-	if j.input.Model == "" {
+	if j.particles != nil {
+		j.say("method    %s", particleMethod(j.particles))
+	} else if j.input.Model == "" {
 		j.say("method    %s, rank %d, sigma %.3g", r.Method, r.Rank, r.Sigma)
 	}
 	j.say("time      %.2f s", time.Since(j.started).Seconds())

@@ -1,10 +1,14 @@
 package main
 
 import (
+	"cmp"
+	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/spectral-seriation/seriate/cmd/internal/export"
 	"github.com/spectral-seriation/seriate/cmd/internal/outdir"
+	"github.com/spectral-seriation/seriate/particles"
 )
 
 type exportCommand struct {
@@ -21,15 +25,18 @@ type exportCommand struct {
 	Particles  string        `placeholder:"FILE" help:"STAR or .cs file to cut into a subset for each bin."`
 	Indices    string        `placeholder:"FILE" help:"For a run on a subset: the number in the whole set of each of its rows, as in cryoDRGN's --ind."`
 	Average    string        `placeholder:"STACK" help:"Images or volumes to average in each bin."`
+	Maps       bool          `help:"Reconstruct each bin from its particles, with half maps and their FSC."`
+	Resolution float64       `placeholder:"Å" help:"Finest detail in those maps; a coarse one makes them smaller and quicker."`
 	ByPosition bool          `help:"Match rows by position, whatever their names."`
 	Tilts      string        `enum:"auto,none,listed,sorted" default:"auto" placeholder:"HOW" help:"The STAR file's rows are tilts of particles numbered as listed (cryoDRGN) or sorted (RECOVAR); or none are; or auto."`
 	Memory     byteSize      `placeholder:"SIZE" help:"Memory budget, such as 1G; the default is what is free."`
 
 	Stack stackFlags `embed:"" group:"Reading the particles and the stack:"`
+	Poses poseFlags  `embed:"" group:"Reading the particles and the stack:"`
 }
 
 func (exportCommand) Help() string {
-	return `It writes bin-00.pkl and so on (row numbers from 0), path.txt (a point of the curve for each bin), occupancy.csv and export.json. --particles adds bin-00.star, or bin-00.cs with its .csg, and so on. --average adds averages.mrcs, and average-00.mrc and so on for volumes. Rows are matched by uid, image name or file name if the run had them, and else by position.
+	return `It writes bin-00.pkl and so on (row numbers from 0), path.txt (a point of the curve for each bin), occupancy.csv and export.json. --particles adds bin-00.star, or bin-00.cs with its .csg, and so on. --average adds averages.mrcs, and average-00.mrc and so on for volumes. --maps adds map-00.mrc with its two half maps and so on, fsc.csv and a report.html that plays them. Rows are matched by uid, image name or file name if the run had them, and else by position.
 
 Examples:
 
@@ -37,6 +44,7 @@ Examples:
   seriate export run -o bins --bins 8 --equal count --overlap 0.5 --particles particles.star
   seriate export run -o bins --indices ind.pkl --particles J42_particles.cs --no-outliers
   seriate export run -o bins --motion 1 --part 0 --range 1.5:4
+  seriate export run -o film --bins 10 --maps
   seriate export run -o bins --bins 24 --average stack.mrcs`
 }
 
@@ -45,7 +53,8 @@ func (c *exportCommand) Run(s *session) error {
 		Bins: c.Bins, EqualCount: c.Equal == "count", Overlap: c.Overlap, NoOutliers: c.NoOutliers,
 		Motion: c.Motion, Part: c.Part, Range: c.Range, Threads: c.Out.Threads, Progress: s.progress.set,
 	}
-	if err := opt.Validate(); err != nil {
+	maps, err := c.maps()
+	if err = cmp.Or(opt.Validate(), err); err != nil {
 		return usageError{err}
 	}
 	memory := settleMemory(c.Memory, 1)
@@ -58,7 +67,7 @@ func (c *exportCommand) Run(s *session) error {
 	}
 	src := &export.Sources{
 		RunPath: c.Dir, ParticlesPath: c.Particles, IndicesPath: c.Indices, StackPath: c.Average,
-		Reading: c.Stack.options(), ByPosition: c.ByPosition, Tilts: export.Tilts(c.Tilts),
+		Reading: c.Stack.options(), ByPosition: c.ByPosition, Tilts: export.Tilts(c.Tilts), Maps: maps,
 	}
 	src.Reading.Memory, src.Reading.Threads = memory, c.Out.Threads
 	defer src.Close()
@@ -81,6 +90,22 @@ func (c *exportCommand) Run(s *session) error {
 	for _, match := range src.Matches() {
 		s.say("matched %s", match)
 	}
+	if c.Maps {
+		s.say("film    %s", export.FilmPath(target.Path))
+	}
 	s.say("folder  %s", target.Path)
 	return nil
+}
+
+// maps returns what --maps asks for, or nil.
+func (c *exportCommand) maps() (*export.Maps, error) {
+	switch {
+	case !c.Maps && (c.Resolution != 0 || c.Poses != poseFlags{}):
+		return nil, errors.New("--resolution, --poses, --ctf and --passthrough apply only with --maps")
+	case !c.Maps:
+		return nil, nil
+	case c.Bins > export.MostMaps:
+		return nil, fmt.Errorf("--maps takes at most %d --bins", export.MostMaps)
+	}
+	return &export.Maps{Resolution: c.Resolution, Files: c.Poses.options(c.Stack.DataDir)}, particles.Options{Resolution: c.Resolution}.Validate()
 }

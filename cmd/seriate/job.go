@@ -14,6 +14,7 @@ import (
 	"github.com/spectral-seriation/seriate/cmd/internal/overlay"
 	"github.com/spectral-seriation/seriate/cmd/internal/rundir"
 	"github.com/spectral-seriation/seriate/formats/detect"
+	"github.com/spectral-seriation/seriate/particles"
 	"github.com/spectral-seriation/seriate/pipeline"
 )
 
@@ -30,6 +31,8 @@ type job struct {
 	// table is the input, unless that is a matrix. It and overlay are for the report.
 	table   *detect.Input
 	overlay *overlay.Overlay
+	// particles is the whole result of a run on a refinement.
+	particles *particles.Result
 }
 
 func newJob(s *session, flags runFlags, input rundir.Input) *job {
@@ -113,7 +116,7 @@ func (j *job) compute(in *detect.Input, run func() (*pipeline.Result, error)) er
 		result.Reasons = append(result.Reasons, strings.ToUpper(caveat[:1])+caveat[1:]+".")
 	}
 	j.beginWriting()
-	notes, err := j.folder.Write(j.ctx, rundir.Run{Result: result, Input: j.input, Extras: extras}, timing, j.flags.Out.Threads)
+	notes, err := j.folder.Write(j.ctx, rundir.Run{Result: result, Input: j.input, Particles: j.particles, Extras: extras}, timing, j.flags.Out.Threads)
 	if err != nil {
 		return err
 	}

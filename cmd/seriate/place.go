@@ -11,11 +11,12 @@ import (
 )
 
 type placeCommand struct {
-	Model string `arg:"" help:"The model.npz of an earlier run, or that run's folder."`
-	Input string `arg:"" help:"New rows of the same width, in any format that order reads."`
+	Model string `arg:"" help:"The model.npz or particles.npz of an earlier run, or that run's folder."`
+	Input string `arg:"" help:"New rows of the same width, in any format that order reads; or more particles of the refinement."`
 
 	Common runFlags    `embed:""`
 	Reader readerFlags `embed:"" group:"Reading the input:"`
+	Poses  poseFlags   `embed:"" group:"Reading particles, for a run of particles:"`
 }
 
 func (placeCommand) Help() string {
@@ -35,9 +36,17 @@ func (c *placeCommand) Run(s *session) error {
 	if info, err := os.Stat(c.Model); err == nil && info.IsDir() {
 		dir := c.Model
 		c.Model = filepath.Join(dir, rundir.ModelFile)
+		if path := filepath.Join(dir, rundir.ParticleModelFile); isRegular(path) {
+			c.Model = path
+		}
 		if _, err := os.Stat(c.Model); errors.Is(err, os.ErrNotExist) {
 			return fmt.Errorf("%s has no %s; give a run of order that was made from rows, not from a matrix", dir, rundir.ModelFile)
 		}
+	}
+	if rundir.IsParticleModel(c.Model) || filepath.Base(c.Model) == rundir.ParticleModelFile {
+		return c.placeParticles(s, opt)
+	} else if c.Poses != (poseFlags{}) {
+		return usageError{errors.New("--poses, --ctf and --passthrough need a run of seriate particles")}
 	}
 	j := newJob(s, c.Common, rundir.Input{Path: c.Input, Model: c.Model})
 	if err := j.begin(true); err != nil {

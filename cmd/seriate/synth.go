@@ -13,6 +13,7 @@ import (
 	"github.com/spectral-seriation/seriate/formats/detect"
 	"github.com/spectral-seriation/seriate/formats/npy"
 	"github.com/spectral-seriation/seriate/internal/parallel"
+	"github.com/spectral-seriation/seriate/internal/particlesim"
 	"github.com/spectral-seriation/seriate/internal/synth"
 	"github.com/spectral-seriation/seriate/pipeline"
 )
@@ -64,6 +65,10 @@ func (synthCommand) Help() string {
 	for _, c := range synth.All() {
 		fmt.Fprintf(&help, "  %-17s %s\n", c.Name, c.About)
 	}
+	help.WriteString("\nThese write particles.star with its stack in place of x.npy, for seriate particles. Their --noise is relative to the signal (5):\n\n")
+	for _, c := range particlesim.Cases() {
+		fmt.Fprintf(&help, "  %-17s %s\n", c.Name, c.About)
+	}
 	return help.String() + `
 Examples:
 
@@ -76,6 +81,9 @@ Examples:
 func (c *synthCommand) Run(s *session) error {
 	if err := c.Out.apply(s); err != nil {
 		return err
+	}
+	if chosen, ok := particlesim.Lookup(c.Case); ok {
+		return c.particles(s, chosen)
 	}
 	chosen, err := c.choose(s.ctx)
 	if err != nil {

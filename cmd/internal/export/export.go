@@ -104,7 +104,7 @@ func (p *Plan) review() {
 	default:
 		p.warn("the run's verdict is %q, so the bins may not follow one motion; see its report", run.Verdict)
 	}
-	if run.Model == nil {
+	if run.Model == nil && run.Particles == nil {
 		p.warn("the run has no curve, as it was made from a matrix, so there is no %s", pathText)
 		if run.Method != pipeline.Auto {
 			p.warn("without a curve, arc length is taken to be t, which for --method %s also follows the density of rows", run.Method)
@@ -140,6 +140,9 @@ func (p *Plan) Write(ctx context.Context, target outdir.Target) ([]string, error
 	var files []outdir.File
 	if table := p.src.particles; table != nil {
 		files = p.subsetFiles(table, table.Extension(), p.src.inTable)
+	}
+	if p.src.Maps != nil { // first, as it takes longest
+		files = slices.Insert(files, 0, p.mapFiles(ctx, target.Path))
 	}
 	if p.src.group != nil {
 		files = append(files, p.groupFiles(target.Path)...)

@@ -21,9 +21,9 @@ const (
 	cellRows, halvings = 20, 3
 )
 
-// imaged is a particle's place along the line, from 0 to 1, and the value of some quantity.
+// imaged is two waves of a particle's place along the line, and the value of some quantity.
 type imaged struct {
-	place float64
+	waves [2]float64
 	value []float64
 }
 
@@ -33,13 +33,14 @@ func (p *Plan) checkImaging() error {
 	count := min(len(p.line.rows), imagingSample)
 	for i := range count {
 		place := (float64(i) + 0.5) / float64(count)
-		view, defocus, group, err := p.src.particles.Imaging(p.src.inTable.head(int(p.line.rows[int(place*float64(len(p.line.rows)))])))
+		row := int(p.line.rows[int(place*float64(len(p.line.rows)))])
+		view, defocus, group, err := p.src.particles.Imaging(p.src.inTable.head(row))
 		if err != nil {
 			return err
 		}
 		add := func(list *[]imaged, value ...float64) {
 			if sum := floats.Sum(value); sum-sum == 0 {
-				*list = append(*list, imaged{place, value})
+				*list = append(*list, imaged{p.waves(row, place), value})
 			}
 		}
 		add(&views, view[:]...)
@@ -51,12 +52,33 @@ func (p *Plan) checkImaging() error {
 		cells [][]imaged
 	}{{"viewing direction", halve(views, 2*halvings)}, {"defocus", halve(defoci, halvings)}, {"optics group", byValue(optics)}}
 	for _, q := range quantities {
-		if share, chance := dependence(q.cells, p.line.loop); chance < falseAlarms/float64(len(quantities)) {
+		if share, chance := dependence(q.cells); chance < falseAlarms/float64(len(quantities)) {
 			p.warn("t follows the %s in %s, which explains %.2g%% of its variance, more than chance allows; "+
 				"the bins may differ in that and not in conformation", q.name, p.src.ParticlesPath, math.Min(100*share, 99))
 		}
 	}
 	return nil
+}
+
+// waves returns the line's two slowest, for a row whose place in it runs from 0 to 1. In a run on particles, t is drawn
+// to the middle in views that hide the motion. So its spread does follow the view, and only posterior means are tested.
+func (p *Plan) waves(row int, place float64) [2]float64 {
+	run, t := p.src.run, p.line.t[row]
+	switch {
+	case run.Particles != nil && p.line.loop:
+		sureness := math.Exp(-run.SD[row] * run.SD[row] / 2)
+		return [2]float64{sureness * math.Cos(t), sureness * math.Sin(t)}
+	case run.Particles != nil:
+		return [2]float64{t, t}
+	}
+	return rankWaves(place, p.line.loop)
+}
+
+func rankWaves(place float64, loop bool) [2]float64 {
+	if loop {
+		return [2]float64{math.Cos(turn * place), math.Sin(turn * place)}
+	}
+	return [2]float64{math.Cos(turn * place), math.Cos(math.Pi * place)}
 }
 
 // halve cuts the rows at the median of their widest axis, again and again. Equal values stay together.
@@ -92,23 +114,17 @@ func byValue(rows []imaged) (cells [][]imaged) {
 	return cells
 }
 
-// dependence tests the line's two slowest waves. It returns the larger share of variance that the cells explain,
+// dependence tests the two waves. It returns the larger share of variance that the cells explain,
 // beyond what any cells would, and the chance of so large a share: R² is Beta((k−1)/2, (n−k)/2) for k cells of n rows.
-func dependence(cells [][]imaged, loop bool) (share, chance float64) {
-	waves := []func(float64) float64{
-		func(place float64) float64 { return math.Cos(turn * place) },
-		func(place float64) float64 { return math.Cos(math.Pi * place) },
-	}
-	if loop {
-		waves[1] = func(place float64) float64 { return math.Sin(turn * place) }
-	}
+func dependence(cells [][]imaged) (share, chance float64) {
+	const waves = 2
 	chance = 1
-	for _, wave := range waves {
+	for wave := range waves {
 		var n, sum, squares, between float64
 		for _, cell := range cells {
 			own := 0.0
 			for _, row := range cell {
-				y := wave(row.place)
+				y := row.waves[wave]
 				own, squares = own+y, squares+y*y
 			}
 			n, sum, between = n+float64(len(cell)), sum+own, between+own*own/float64(len(cell))
@@ -119,7 +135,7 @@ func dependence(cells [][]imaged, loop bool) (share, chance float64) {
 		}
 		left := max(1-explained, 0)
 		share = max(share, 1-left*(n-1)/(n-k))
-		chance = min(chance, float64(len(waves))*mathext.RegIncBeta((n-k)/2, (k-1)/2, left))
+		chance = min(chance, waves*mathext.RegIncBeta((n-k)/2, (k-1)/2, left))
 	}
 	return share, chance
 }

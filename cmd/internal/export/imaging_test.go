@@ -11,9 +11,9 @@ func TestDependenceHasTheStatedFalseAlarms(t *testing.T) {
 	for draw := range draws {
 		sample := make([]imaged, rows)
 		for i := range sample {
-			sample[i] = imaged{(float64(i) + 0.5) / rows, []float64{float64(random.IntN(5)), random.NormFloat64()}}
+			sample[i] = imaged{rankWaves((float64(i)+0.5)/rows, draw%2 == 0), []float64{float64(random.IntN(5)), random.NormFloat64()}}
 		}
-		if _, chance := dependence(halve(sample, 6), draw%2 == 0); chance < level {
+		if _, chance := dependence(halve(sample, 6)); chance < level {
 			alarms++
 		}
 	}

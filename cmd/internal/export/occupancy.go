@@ -69,12 +69,15 @@ func (p *Plan) deblurred() *deblur.Density {
 		tally.Add(ruler.share(t), sd)
 	}
 	// Only the default method's t has been drawn towards where rows are dense.
+	var density func(t float64) float64
+	if own := p.src.run.Particles; own != nil {
+		density = func(t float64) float64 { return own.Model.Density(0, t) }
+	} else if run.Model != nil && run.Method == pipeline.Auto {
+		density = run.Model.Density
+	}
 	var prior []float64
-	if run.Model != nil && run.Method == pipeline.Auto {
-		prior = make([]float64, deblur.Cells)
-		for j := range prior {
-			prior[j] = run.Model.Density(turn * (float64(j) + 0.5) / deblur.Cells)
-		}
+	for j := 0; j < deblur.Cells && density != nil; j++ {
+		prior = append(prior, density(turn*(float64(j)+0.5)/deblur.Cells))
 	}
 	return tally.Fit(run.Topology == pipeline.Loop, prior)
 }

@@ -23,6 +23,8 @@ type Sources struct {
 	// ByPosition ignores the names of rows.
 	ByPosition bool
 	Tilts      Tilts
+	// Maps is nil unless they are wanted.
+	Maps *Maps
 
 	run rundir.Run
 	// names has the run's roster, if there is one, and keys are its hashes.
@@ -46,6 +48,11 @@ func (s *Sources) Open(ctx context.Context) error {
 	size, err := rundir.Measure(s.RunPath)
 	if err != nil {
 		return err
+	}
+	if s.Maps != nil {
+		if err := s.findMaps(size.Particles); err != nil {
+			return err
+		}
 	}
 	if size.Rows > math.MaxInt32 && s.hasFiles() {
 		return fmt.Errorf("the run has %d rows, and at most %d can be matched to a file", size.Rows, math.MaxInt32)
@@ -71,6 +78,9 @@ func (s *Sources) Open(ctx context.Context) error {
 	if s.StackPath != "" {
 		err = s.openStack(ctx)
 	}
+	if s.Maps != nil && err == nil {
+		err = s.openMaps(ctx)
+	}
 	if indices := s.trainedOn(); indices != "" && s.indices == nil {
 		s.warn("cryoDRGN's config.yaml says that it was trained on the subset %s, so the .pkl files count rows of that subset; "+
 			"add --indices %s for rows of the whole set", indices, indices)
@@ -94,6 +104,7 @@ func (s *Sources) Close() {
 		_ = s.stack.Close()
 	}
 	s.group.close()
+	s.Maps.close()
 }
 
 // Matches says how the rows of each file were found.

@@ -113,7 +113,11 @@ func (p page) averages(run Run, a *averages) {
 	if run.PixelSize > 0 {
 		caption += fmt.Sprintf(" A pixel here is %.4g Å.", run.PixelSize*float64(a.binning))
 	}
-	p.markup(`<figure id="averages"><h2>Averages along the curve</h2><div class="views"></div>`,
+	title := "Averages along the curve"
+	if run.Film != nil {
+		title, caption = "The film of the motion", run.Film.caption()
+	}
+	p.markup(`<figure id="averages"><h2>`, title, `</h2><div class="views"></div>`,
 		`<div class="controls"><button type="button">Play</button><input type="range" value="0" aria-label="t"><output></output></div>`,
 		`<div class="strip"></div>`)
 	p.format("<figcaption>%s</figcaption></figure>\n", caption)

@@ -58,6 +58,9 @@ func boxOf(shape []int) (b box, axes []int) {
 }
 
 func (run Run) averages() *averages {
+	if run.Film != nil {
+		return run.Film.averages()
+	}
 	model := run.Result.Model
 	b, axes := boxOf(run.Shape)
 	size := model.Columns()

@@ -41,6 +41,8 @@ type Run struct {
 	Names []string
 	// PixelSize is in ångströms, or 0 if unknown.
 	PixelSize float64
+	// Film, if set, is played in place of the model's averages.
+	Film *Film
 	Extras
 }
 

@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/spectral-seriation/seriate/particles"
 	"github.com/spectral-seriation/seriate/pipeline"
 )
 
@@ -47,7 +48,10 @@ func Read(dir string, withModel bool) (Run, error) {
 			return Run{}, err
 		}
 	}
-	if withModel && slices.Contains(s.Files, ModelFile) {
+	if withModel && slices.Contains(s.Files, ParticleModelFile) {
+		r.Particles = &particles.Result{Result: r.Result}
+		r.Particles.Model, err = ReadParticleModel(filepath.Join(dir, ParticleModelFile))
+	} else if withModel && slices.Contains(s.Files, ModelFile) {
 		r.Model, err = ReadModel(filepath.Join(dir, ModelFile))
 	}
 	return r, err
@@ -60,14 +64,16 @@ type Size struct {
 	Bytes int64
 	// Named says that the rows have names, for ReadNames.
 	Named bool
+	// Particles is set for a run on a refinement.
+	Particles *Refinement
 }
 
 // Measure reads only a run's summary.
 func Measure(dir string) (Size, error) {
 	s, err := readSummary(dir)
-	size := Size{Rows: s.Rows, Named: slices.Contains(s.Files, NamesFile)}
+	size := Size{Rows: s.Rows, Named: slices.Contains(s.Files, NamesFile), Particles: s.Particles}
 	// A model is held as it was stored while it is unpacked.
-	for name, copies := range map[string]int64{TFile: 1, OrderFile: 1, SDFile: 1, OutlierFile: 2, MotionsFile: 1, PartFile: 1, ModelFile: 3} {
+	for name, copies := range map[string]int64{TFile: 1, OrderFile: 1, SDFile: 1, OutlierFile: 2, MotionsFile: 1, PartFile: 1, ModelFile: 3, ParticleModelFile: 2} {
 		if info, err := os.Stat(filepath.Join(dir, name)); err == nil && slices.Contains(s.Files, name) {
 			size.Bytes += copies * info.Size()
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/spectral-seriation/seriate/cmd/internal/outdir"
 	"github.com/spectral-seriation/seriate/cmd/internal/report"
 	"github.com/spectral-seriation/seriate/formats/npy"
+	"github.com/spectral-seriation/seriate/particles"
 	"github.com/spectral-seriation/seriate/pipeline"
 )
 
@@ -37,6 +38,8 @@ type Input struct {
 	// Mask and Model are the paths of the other inputs, if any.
 	Mask  string `json:"mask,omitempty"`
 	Model string `json:"model,omitempty"`
+	// Particles is set for a run on a refinement.
+	Particles *Refinement `json:"particles,omitempty"`
 	// Names holds a name for each row, or is nil.
 	Names []string `json:"-"`
 }
@@ -45,6 +48,8 @@ type Input struct {
 type Run struct {
 	*pipeline.Result
 	Input Input
+	// Particles holds the rest of a run on a refinement. Read fills in only its model.
+	Particles *particles.Result
 	// Extras are shown in the report, and not stored.
 	Extras report.Extras
 }
@@ -61,6 +66,8 @@ type Folder struct {
 	Force bool
 	// Inputs are the files that the run reads, which must survive it.
 	Inputs []string
+	// Particles says that the run will be on a refinement.
+	Particles bool
 }
 
 func (f Folder) target() outdir.Target {
@@ -72,6 +79,9 @@ func (f Folder) Check(hasModel, hasNames bool) error {
 	run := Run{Result: &pipeline.Result{}}
 	if hasModel {
 		run.Model = new(pipeline.Model)
+	}
+	if f.Particles {
+		run.Particles = &particles.Result{Mean: []float32{}}
 	}
 	if hasNames {
 		run.Input.Names = []string{}
@@ -99,6 +109,9 @@ func (r Run) files() []outdir.File {
 	}
 	if r.Model != nil {
 		files = append(files, outdir.File{Name: ModelFile, Write: r.Model.Save})
+	}
+	if r.Particles != nil {
+		files = append(files, r.particleFiles()...)
 	}
 	if r.Motions != nil {
 		files = append(files, outdir.File{Name: MotionsFile, Write: r.writeMotions})

@@ -92,7 +92,7 @@ func (c *Conditions) Describe(table *input.Table, files []*mrc.File) {
 			c.pixel.least, c.pixel.most, c.pixel.first)
 	}
 	const advice = "raw particles from all directions vary with pose and defocus and lie on no curve, " +
-		"so order their latent vectors (cryoDRGN, RECOVAR, 3DVA) or the images of one view instead"
+		"so give their refinement to `seriate particles`, or order their latent vectors (cryoDRGN, RECOVAR, 3DVA) or the images of one view instead"
 	defocus := fmt.Sprintf("defocus ranges from %.2f to %.2f µm", c.defocus.least/1e4, c.defocus.most/1e4)
 	switch defocusVaries := c.defocus.most > oneDefocus*c.defocus.least; {
 	case len(table.Shape) != 3:

@@ -1,0 +1,66 @@
+package main
+
+import (
+	"errors"
+	"io"
+	"math"
+	"path/filepath"
+	"runtime"
+
+	"github.com/spectral-seriation/seriate/cmd/internal/outdir"
+	"github.com/spectral-seriation/seriate/cmd/internal/rundir"
+	"github.com/spectral-seriation/seriate/internal/particlesim"
+	"github.com/spectral-seriation/seriate/pipeline"
+)
+
+const synthSTAR = "particles.star"
+
+// particles writes a simulated refinement. Its --noise is the standard deviation of the noise over the signal's, in
+// an image binned to 64².
+func (c *synthCommand) particles(s *session, chosen particlesim.Case) error {
+	override(&chosen.Rows, c.Rows)
+	override(&chosen.Box, c.Size)
+	override(&chosen.Junk, c.Hardships.Junk)
+	if c.Noise != nil {
+		chosen.SNR = math.Copysign(1/(*c.Noise**c.Noise), *c.Noise)
+	}
+	if c.Volume != "" || c.Dims != nil || c.Hardships != (hardshipFlags{Junk: c.Hardships.Junk}) {
+		return usageError{errors.New("of the flags that shape a case, particles take only --rows, --size, --noise and --junk")}
+	}
+	if err := chosen.Validate(); err != nil {
+		return usageError{err}
+	}
+	draw := chosen.Draw(c.Seed)
+	record := synthRecord{Case: chosen.Name, Shape: []int{len(draw.Poses), chosen.Box, chosen.Box}, Noise: 1 / math.Sqrt(chosen.SNR), Seed: c.Seed}
+	if motion := chosen.Motions[0]; motion.Turn {
+		record.Topology = pipeline.Loop
+	} else if motion.Bend != 0 {
+		record.Topology = pipeline.Open
+	}
+	files := []outdir.File{{Name: synthSTAR, Write: draw.WriteSTAR}, rundir.Vector("truth.npy", draw.Truth[0])}
+	if !math.IsNaN(draw.Truth[1][0]) {
+		files = append(files, rundir.Vector("truth-2.npy", draw.Truth[1]))
+	}
+	stacks := draw.Stacks()
+	for k, name := range stacks {
+		files = append(files, outdir.File{Name: name, Write: func(w io.Writer) error {
+			s.progress.set("images", k, len(stacks))
+			defer runtime.GC()
+			return draw.WriteStack(s.ctx, w, k, c.Out.Threads)
+		}})
+	}
+	s.beginWriting()
+	target := outdir.Target{Path: c.Out.Output, Manifest: "synth.json", Force: c.Out.Force}
+	notes, err := target.Publish(s.ctx, 1, files, func(listing outdir.Listing) any {
+		record.Listing = listing
+		return record
+	})
+	if err != nil {
+		return err
+	}
+	s.warn(notes...)
+	s.say("case   %s: %s", chosen.Name, chosen.About)
+	s.say("rows   %s, shape %v, noise %g", filepath.Join(target.Path, synthSTAR), record.Shape, record.Noise)
+	s.say("truth  %s", filepath.Join(target.Path, "truth.npy"))
+	return nil
+}

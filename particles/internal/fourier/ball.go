@@ -1,0 +1,153 @@
+package fourier
+
+import (
+	"math"
+
+	"github.com/spectral-seriation/seriate/particles/internal/vector"
+)
+
+const (
+	// Oversampling is the number of voxels of a map's transform to one step of an image's.
+	Oversampling = 2
+	// margin holds the voxels around a sample at the very edge.
+	margin = 2
+)
+
+// Ball is the voxels of a real map's transform that images reach up to some shell: those with z ≥ 0, row after row.
+type Ball struct {
+	vector.Layout
+	Shells int
+	// Shell holds each voxel's radius in an image's steps, rounded. Those in the margin have Shells + 1.
+	Shell []uint16
+
+	steps, reach int // voxels to a shell, and to the edge
+}
+
+// BallSize returns about the number of voxels in a ball.
+func BallSize(shells int) int64 {
+	return int64(2 * math.Pi / 3 * math.Pow(float64(Oversampling*shells+margin)+0.5, 3))
+}
+
+// NewBall returns the ball for images of so many shells.
+func NewBall(shells int) *Ball { return newBall(shells, Oversampling) }
+
+// NewPlainBall returns a ball that is not oversampled, and so no use for slices.
+func NewPlainBall(shells int) *Ball { return newBall(shells, 1) }
+
+func newBall(shells, steps int) *Ball {
+	reach := steps*shells + margin
+	b := &Ball{Shells: shells, steps: steps, reach: reach, Shell: make([]uint16, 0, BallSize(shells*steps/Oversampling+1))}
+	b.Side, b.Centre = 2*reach+1, reach
+	b.Rows = make([]int32, (reach+1)*b.Side)
+	shellOf := make([]uint16, reach*reach+1)
+	for square := range shellOf {
+		shellOf[square] = uint16(shells + 1)
+		if radius := math.Sqrt(float64(square)) / float64(steps); radius <= float64(shells) {
+			shellOf[square] = uint16(radius + 0.5)
+		}
+	}
+	for z := range reach + 1 {
+		for y := -b.half(0, z); y <= b.half(0, z); y++ {
+			half := b.half(y, z)
+			b.Rows[b.Centre+z*b.Side+y] = int32(len(b.Shell) + half)
+			for x := -half; x <= half; x++ {
+				b.Shell = append(b.Shell, shellOf[x*x+y*y+z*z])
+			}
+		}
+	}
+	return b
+}
+
+// Size returns the number of voxels.
+func (b *Ball) Size() int { return len(b.Shell) }
+
+// half returns the greatest x in a row.
+func (b *Ball) half(y, z int) int { return int(math.Sqrt(float64(b.reach*b.reach - y*y - z*z))) }
+
+// row returns the part of a grid, of width numbers a voxel, that has this y and z.
+func (b *Ball) row(grid []float32, width, y, z int) []float32 {
+	centre, half := int(b.Rows[b.Centre+z*b.Side+y]), b.half(y, z)
+	return grid[(centre-half)*width : (centre+half+1)*width]
+}
+
+// Embed copies a grid of a ball that is no larger into one of this ball, whose other voxels it leaves.
+func (b *Ball) Embed(dst []float32, from *Ball, src []float32, width int) {
+	for z := range from.reach + 1 {
+		for y := -from.half(0, z); y <= from.half(0, z); y++ {
+			copy(b.row(dst, width, y, z)[(b.half(y, z)-from.half(y, z))*width:], from.row(src, width, y, z))
+		}
+	}
+}
+
+// Fold completes the plane z = 0 of a grid that Spread has filled, where each voxel has only the samples from above:
+// those from below went to its mirror image.
+func (b *Ball) Fold(grid []float32) {
+	plane := grid[:4*(2*int(b.Rows[b.Centre])+1)]
+	for i, j := 0, len(plane)-4; i <= j; i, j = i+4, j-4 {
+		re, im, weight := plane[i]+plane[j], plane[i+1]-plane[j+1], plane[i+2]+plane[j+2]
+		plane[i], plane[i+1], plane[i+2] = re, im, weight
+		plane[j], plane[j+1], plane[j+2] = re, -im, weight
+	}
+}
+
+// SquaredRadii returns x² + y² + z² for each voxel.
+func (b *Ball) SquaredRadii() []int32 {
+	squares := make([]int32, 0, b.Size())
+	for z := range b.reach + 1 {
+		for y := -b.half(0, z); y <= b.half(0, z); y++ {
+			for x := -b.half(y, z); x <= b.half(y, z); x++ {
+				squares = append(squares, int32(x*x+y*y+z*z))
+			}
+		}
+	}
+	return squares
+}
+
+// SideFor returns the smallest cube that holds every frequency of a ball.
+func SideFor(shells int) int { return 2*shells + margin }
+
+// Divide sets dst to the transform of the map that a folded grid holds the sums for. A weight counts as at least a
+// thousandth of its shell's mean, which keeps directions that no image saw from filling with noise. The margin, which few
+// samples reach, is 0 unless it is kept.
+func (b *Ball) Divide(dst, grid []float32, keepMargin bool) {
+	const sampling = 7 // voxels in that many give the means
+	sums, counts, floors := make([]float64, b.Shells+2), make([]float64, b.Shells+2), make([]float32, b.Shells+2)
+	for v := 0; v < b.Size(); v += sampling {
+		sums[b.Shell[v]] += float64(grid[4*v+2])
+		counts[b.Shell[v]]++
+	}
+	for shell := range floors {
+		floors[shell] = float32(sums[shell]/max(counts[shell], 1)/1000) + 1e-20
+	}
+	if !keepMargin {
+		floors[b.Shells+1] = float32(math.Inf(1))
+	}
+	for v, shell := range b.Shell {
+		voxel, to, weight := grid[4*v:][:3], dst[2*v:][:2], floors[shell]
+		if voxel[2] > weight {
+			weight = voxel[2]
+		}
+		to[0], to[1] = voxel[0]/weight, voxel[1]/weight
+	}
+}
+
+// Correlation returns the Fourier shell correlation of two maps' transforms, which is 0 in a shell that either lacks.
+func (b *Ball) Correlation(x, y []float32) []float64 {
+	sums, inPlane := make([][3]float64, b.Shells+2), 2*int(b.Rows[b.Centre])+1
+	for v, shell := range b.Shell {
+		xRe, xIm, yRe, yIm, weight := float64(x[2*v]), float64(x[2*v+1]), float64(y[2*v]), float64(y[2*v+1]), 2.0
+		if v < inPlane { // these are there with their mirror images
+			weight = 1
+		}
+		sums[shell][0] += weight * (xRe*yRe + xIm*yIm)
+		sums[shell][1] += weight * (xRe*xRe + xIm*xIm)
+		sums[shell][2] += weight * (yRe*yRe + yIm*yIm)
+	}
+	correlation := make([]float64, b.Shells+1)
+	for shell := range correlation {
+		if sum := sums[shell]; sum[1]*sum[2] > 0 {
+			correlation[shell] = sum[0] / math.Sqrt(sum[1]*sum[2])
+		}
+	}
+	return correlation
+}

@@ -1,0 +1,111 @@
+package latent
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/spectral-seriation/seriate/internal/parallel"
+	"github.com/spectral-seriation/seriate/kernels"
+	"github.com/spectral-seriation/seriate/particles/internal/samples"
+)
+
+// Variances returns the principal variances of the coordinates without their noise, largest first, and their axes as
+// columns. The covariance Λ solves the moment equations Σ H·Λ·H = Σ (b·bᵀ − H).
+func (e *Evidence) Variances(ctx context.Context) ([]float64, *mat.Dense, error) {
+	width := e.Cols + 1
+	sums, err := samples.Sum(ctx, e.Team, e.Rows, perTask, width*width, func(_, lo, hi int, sum []float64) {
+		rows, products := kernels.NewMatrix(hi-lo, width), kernels.NewMatrix(width, width)
+		for i := lo; i < hi; i++ {
+			if row := rows.Row(i - lo); e.Weight[i] > 0 {
+				row[copy(row, e.Row(i))] = 1
+			}
+		}
+		kernels.MulTransA(products, rows, rows)
+		kernels.Accumulate(sum, products.Data)
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	dims, pairs := e.Dims, e.Cols-e.Dims
+	left, right := mat.NewDense(pairs, pairs, nil), mat.NewVecDense(pairs, nil)
+	for j := range dims {
+		for k := j; k < dims; k++ {
+			equation := left.RawRowView(e.at(j, k) - dims)
+			right.SetVec(e.at(j, k)-dims, sums[j*width+k]-sums[e.at(j, k)*width+e.Cols])
+			for p := range dims {
+				for q := range dims {
+					equation[e.at(p, q)-dims] += sums[e.at(j, p)*width+e.at(k, q)]
+				}
+			}
+		}
+	}
+	var packed mat.VecDense
+	covariance := make([]float64, dims*dims)
+	if packed.SolveVec(left, right) == nil { // evidence that says nothing leaves no variance
+		precision(covariance, append(make([]float64, dims), packed.RawVector().Data...), dims)
+	}
+	values, axes := Eigen(covariance, dims)
+	return values, axes, nil
+}
+
+// solve gives visit each particle's posterior under independent Gaussian priors with the given variances.
+func (e *Evidence) solve(lo, hi int, variances []float64, visit func(i int, mean, covariance []float64)) {
+	dims := e.Dims
+	mean, covariance := make([]float64, dims), make([]float64, dims*dims)
+	for i := lo; i < hi; i++ {
+		row := e.Row(i)
+		precision(covariance, row, dims)
+		for k := range dims {
+			covariance[k*dims+k] += 1 / variances[k]
+		}
+		invert(covariance, dims)
+		for j := range mean {
+			mean[j] = 0
+			for k, c := range covariance[j*dims:][:dims] {
+				mean[j] += c * float64(row[k])
+			}
+		}
+		visit(i, mean, covariance)
+	}
+}
+
+// Gaussian returns the posterior means, each over its prior's standard deviation, as regressors.
+func (e *Evidence) Gaussian(ctx context.Context, variances []float64) (*Regressors, error) {
+	dims, values := e.Dims, kernels.NewMatrix(e.Rows, e.Dims)
+	response, err := samples.Sum(ctx, e.Team, e.Rows, perTask, dims*dims, func(_, lo, hi int, sum []float64) {
+		e.solve(lo, hi, variances, func(i int, mean, covariance []float64) {
+			for k, z := range mean {
+				unit := 1 / math.Sqrt(variances[k])
+				values.Row(i)[k] = float32(z * unit)
+				for j := range dims {
+					sum[j*dims+k] += float64(e.Weight[i]) * covariance[j*dims+k] * unit
+				}
+			}
+		})
+	})
+	if err != nil {
+		return nil, err
+	}
+	return e.regressors(ctx, values, mat.NewDense(dims, dims, response))
+}
+
+// Estimates returns each particle's coordinates under Gaussian priors, row after row, and their precision matrices.
+func (e *Evidence) Estimates(ctx context.Context, variances []float64) (coordinates, precisions []float32, err error) {
+	dims := e.Dims
+	coordinates, precisions = make([]float32, e.Rows*dims), make([]float32, e.Rows*dims*dims)
+	return coordinates, precisions, parallel.Ranges(ctx, e.Team.Threads, e.Rows, perTask, func(_, lo, hi int) error {
+		e.solve(lo, hi, variances, func(i int, mean, _ []float64) {
+			for j, z := range mean {
+				coordinates[i*dims+j] = float32(z)
+				row := precisions[(i*dims+j)*dims:][:dims]
+				for k := range row {
+					row[k] = e.Row(i)[e.at(j, k)]
+				}
+				row[j] += float32(1 / variances[j])
+			}
+		})
+		return nil
+	})
+}

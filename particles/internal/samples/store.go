@@ -1,0 +1,163 @@
+package samples
+
+import (
+	"context"
+
+	"github.com/spectral-seriation/seriate/internal/hugepage"
+	"github.com/spectral-seriation/seriate/internal/parallel"
+	"github.com/spectral-seriation/seriate/internal/team"
+	"github.com/spectral-seriation/seriate/particles/internal/fourier"
+	"github.com/spectral-seriation/seriate/particles/internal/imaging"
+	"github.com/spectral-seriation/seriate/particles/internal/vector"
+)
+
+// PerTask is the number of particles in a task.
+const PerTask = 128
+
+// Particle is what is known of a stored particle.
+type Particle struct {
+	Row   int
+	Plane vector.Plane
+	Fold  uint8
+	// Skipped marks an image that holds NaN or Inf. Junk, which includes those, takes no part in any fit.
+	Skipped, Junk bool
+	// Contrast is the scale of the particle's signal, which is 1 on average.
+	Contrast float32
+}
+
+// Store holds the samples of this process's share of some rows: at first the images', and later what the mean map
+// leaves of them.
+type Store struct {
+	*fourier.Disc
+	Team      team.Team
+	Particles []Particle
+	// First is the place of the first particle among the Total of all processes.
+	First, Total int
+	// Whitening holds one over the noise's standard deviation for each sample, and 0 for one that is not used.
+	Whitening []float32
+
+	// The samples lie fold after fold, so that a pass over a fold or a half reads them in order.
+	starts []int
+	values []uint32
+	ctf    []uint16
+}
+
+// Bytes returns about the memory that a particle takes in a store.
+func Bytes(shells int) int64 { return 6*int64(shells*shells*158/100+vector.Step) + 48 }
+
+// Load reads this process's share of the rows, in place of what the store held.
+func (s *Store) Load(ctx context.Context, source *Source, rows []int, advance func(int)) error {
+	s.Total, s.First = len(rows), len(rows)*s.Team.Rank()/s.Team.Size()
+	rows = rows[s.First : len(rows)*(s.Team.Rank()+1)/s.Team.Size()]
+	if size := len(rows) * s.Size(); size > len(s.values) {
+		s.values, s.ctf = hugepage.Make[uint32](size), hugepage.Make[uint16](size)
+	}
+	s.Particles = make([]Particle, len(rows))
+	s.starts = make([]int, len(rows))
+	next := 0
+	for fold := range uint8(Folds) {
+		for i, row := range rows {
+			if source.Fold[row] == fold {
+				s.starts[i], next = next, next+s.Size()
+			}
+		}
+	}
+	readers := make([]*Reader, s.Team.Threads)
+	return parallel.Ranges(ctx, s.Team.Threads, len(rows), PerTask, func(worker, lo, hi int) error {
+		if readers[worker] == nil {
+			readers[worker] = source.NewReader(s.Disc)
+		}
+		defer advance((hi - lo) * s.Team.Size())
+		return readers[worker].Each(ctx, rows[lo:hi], func(i int, slice *imaging.Slice) {
+			row, skipped := rows[lo+i], slice == nil
+			s.Particles[lo+i] = Particle{row, imaging.Plane(&source.Poses[row]), source.Fold[row], skipped, skipped, 1}
+			ctf := s.ctf[s.starts[lo+i]:][:s.Size()]
+			if skipped {
+				clear(ctf)
+				clear(s.values[s.starts[lo+i]:][:s.Size()])
+				return
+			}
+			s.Set(lo+i, slice.Re, slice.Im)
+			for j, c := range slice.CTF {
+				ctf[j] = vector.Narrow(c)
+			}
+		})
+	})
+}
+
+// Set replaces a particle's values.
+func (s *Store) Set(i int, re, im []float32) {
+	values := s.values[s.starts[i]:][:s.Size()]
+	re, im = re[:len(values)], im[:len(values)]
+	for j := range values {
+		values[j] = vector.Pack(re[j], im[j])
+	}
+}
+
+// Blocks puts a particle's samples from lo to hi in the block, some at a time and times the scale, and calls do with
+// the range of each.
+func (s *Store) Blocks(b *vector.Block, i, lo, hi int, scale []float32, do func(lo, hi int)) {
+	values, ctf := s.values[s.starts[i]:], s.ctf[s.starts[i]:]
+	for ; lo < hi; lo += vector.BlockSize {
+		end := min(lo+vector.BlockSize, hi)
+		b.Unpack(values[lo:end], ctf[lo:], scale[lo:], s.Size())
+		do(lo, end)
+	}
+}
+
+// Each calls do for every particle, with a block for it to use.
+func (s *Store) Each(ctx context.Context, do func(worker, i int, b *vector.Block)) error {
+	return parallel.Ranges(ctx, s.Team.Threads, len(s.Particles), PerTask, func(worker, lo, hi int) error {
+		b := new(vector.Block)
+		for i := lo; i < hi; i++ {
+			do(worker, i, b)
+		}
+		return nil
+	})
+}
+
+// Mean returns the average, over about count particles of all processes that are not junk, of what add adds to a sum.
+func (s *Store) Mean(ctx context.Context, count, width int, add func(worker, i int, b *vector.Block, sum []float64)) ([]float64, error) {
+	step := max(1, s.Total/count) | 1 // odd, as the halves often alternate
+	sum, err := Sum(ctx, s.Team, len(s.Particles), PerTask*step, width+1, func(worker, lo, hi int, sum []float64) {
+		b := new(vector.Block)
+		for i := lo; i < hi; i++ {
+			if (s.First+i)%step == 0 && !s.Particles[i].Junk {
+				add(worker, i, b, sum[:width])
+				sum[width]++
+			}
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	for j := range width {
+		sum[j] /= max(sum[width], 1)
+	}
+	return sum[:width], nil
+}
+
+// Scatter lets do add the first samples of particles to some grids, on all threads and yet in a fixed order: a task
+// is one band of frequencies for one grid, and bands that run together touch no voxel in common. gridOf gives a
+// particle's grid, or any other number to leave it out. Junk is always left out.
+func (s *Store) Scatter(ctx context.Context, samples, grids int, gridOf func(*Particle) int, do func(grid, i, lo, hi int, b *vector.Block)) error {
+	edges := s.Bands(samples)
+	for parity := range 2 {
+		err := parallel.For(ctx, s.Team.Threads, (len(edges)-parity)/2*grids, func(_, task int) error {
+			grid, band, b := task%grids, task/grids*2+parity, new(vector.Block)
+			for i := range s.Particles {
+				if p := &s.Particles[i]; !p.Junk && gridOf(p) == grid {
+					do(grid, i, edges[band], edges[band+1], b)
+				}
+			}
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Half returns a particle's half set, 0 or 1.
+func Half(p *Particle) int { return int(p.Fold & 1) }

@@ -1,0 +1,7 @@
+//go:build !purego
+
+package vector
+
+import "github.com/spectral-seriation/seriate/kernels"
+
+var assembly = kernels.Name() != "go"

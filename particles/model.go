@@ -1,0 +1,162 @@
+package particles
+
+import (
+	"archive/zip"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/spectral-seriation/seriate/particles/internal/components"
+	"github.com/spectral-seriation/seriate/particles/internal/consensus"
+	"github.com/spectral-seriation/seriate/particles/internal/fourier"
+	"github.com/spectral-seriation/seriate/particles/internal/latent"
+	"github.com/spectral-seriation/seriate/particles/internal/vector"
+	"github.com/spectral-seriation/seriate/pipeline"
+)
+
+const modelFormat = 1
+
+var errNoModel = errors.New("the model is empty: get one from Order or LoadModel")
+
+// Model is a fitted motion, on which more particles can be placed. It never changes, so one model serves any number of
+// goroutines.
+type Model struct {
+	box, shells int
+	width       float64 // of the box, in ångströms
+	whitening   []float32
+	consensus   *consensus.Consensus
+	basis       components.Basis
+	forth       *mat.Dense // from the manifold's coordinates to those of the basis
+	manifold    latent.Manifold
+	summary     pipeline.Summary
+	findings    Findings
+}
+
+// Density returns the share of the fitted particles in a unit of t along a motion, counted from 0, with the blur of the
+// noise removed. It is also the prior under which each particle's t is the posterior mean.
+func (m *Model) Density(motion int, t float64) float64 {
+	if m == nil || motion < 0 || motion >= len(m.manifold) || !(t >= 0 && t <= 2*math.Pi) {
+		return math.NaN()
+	}
+	return m.manifold[motion].Density(t)
+}
+
+// states returns the number of stretches that gaps cut the first curve into.
+func (m *Model) states() int {
+	gaps := len(m.manifold[0].Gaps(latent.Empty))
+	if m.manifold[0].Loop {
+		return max(gaps, 1)
+	}
+	return gaps + 1
+}
+
+// header is the part of a model that is stored as JSON.
+type header struct {
+	Format      int              `json:"format"`
+	Box         int              `json:"box"`
+	Width       float64          `json:"width"`
+	Shells      int              `json:"shells"`
+	MapShells   int              `json:"map_shells"`
+	Contrast    consensus.Spread `json:"contrast"`
+	Residual    consensus.Spread `json:"residual"`
+	Reliability float64          `json:"reliability"`
+	Loops       []bool           `json:"loops"`
+	Summary     pipeline.Summary `json:"summary"`
+	Findings    Findings         `json:"findings"`
+}
+
+// Save writes the model as an NPZ file, the command's particles.npz.
+func (m *Model) Save(w io.Writer) error {
+	if m == nil || m.consensus == nil {
+		return errNoModel
+	}
+	c := m.consensus
+	h := header{modelFormat, m.box, m.width, m.shells, m.basis.Shells, c.Contrast, c.Residual, c.Reliability, nil, m.summary, m.findings}
+	a := &archive{writer: zip.NewWriter(w)}
+	for k, curve := range m.manifold {
+		h.Loops = append(h.Loops, curve.Loop)
+		putMatrix(a, fmt.Sprint("points", k), curve.Points)
+		put(a, fmt.Sprint("share", k), curve.Share, len(curve.Share))
+	}
+	text, err := json.Marshal(h)
+	if err != nil {
+		return err
+	}
+	var gains []float32
+	for _, shell := range m.basis.Gains {
+		gains = append(gains, shell[:]...)
+	}
+	side, mapSide := fourier.SideFor(m.shells), fourier.SideFor(m.basis.Shells)
+	put(a, "particles", text, len(text))
+	put(a, "whitening", m.whitening, len(m.whitening))
+	put(a, "mean", c.Mean, side, side, side)
+	put(a, "maps", m.basis.Maps, mapSide, mapSide, mapSide, vector.Lanes)
+	put(a, "gains", gains, len(m.basis.Gains), vector.Lanes)
+	putMatrix(a, "axes", m.forth)
+	return errors.Join(a.err, a.writer.Close())
+}
+
+// LoadModel reads a model that Save wrote.
+func LoadModel(r io.ReaderAt, size int64) (*Model, error) {
+	reader, err := zip.NewReader(r, size)
+	if err != nil {
+		return nil, fmt.Errorf("not a model of particles: %w", err)
+	}
+	a := &archive{reader: reader, size: size}
+	var h header
+	text, _ := get[uint8](a, "particles", -1)
+	if a.err == nil {
+		a.err = json.Unmarshal(text, &h)
+	}
+	switch {
+	case a.err != nil:
+		return nil, fmt.Errorf("not a model of particles: %w", a.err)
+	case h.Format > modelFormat:
+		return nil, fmt.Errorf("the model has format %d, and this program reads up to %d; use a newer seriate", h.Format, modelFormat)
+	}
+	m := a.model(h)
+	if a.err != nil {
+		return nil, fmt.Errorf("the model is damaged: %w", a.err)
+	}
+	return m, nil
+}
+
+func (a *archive) model(h header) *Model {
+	const largestBox = 1 << 12
+	a.require(fewestShells <= h.MapShells && h.MapShells <= h.Shells && h.Shells <= h.Box/2 && h.Box <= largestBox && h.Width > 0, "its sizes do not agree")
+	a.require(len(h.Loops) == 1 && h.Summary.Shape != pipeline.ShapeMotions || len(h.Loops) == 2, "its curves do not agree with its shape")
+	a.require(h.Contrast.Centre > 0, "its contrast is not positive")
+	m := &Model{
+		box: h.Box, width: h.Width, shells: h.Shells, summary: h.Summary, findings: h.Findings, basis: components.Basis{Shells: h.MapShells},
+		consensus: &consensus.Consensus{Contrast: h.Contrast, Residual: h.Residual, Reliability: h.Reliability},
+	}
+	side, mapSide := fourier.SideFor(h.Shells), fourier.SideFor(h.MapShells)
+	m.consensus.Mean, _ = get[float32](a, "mean", side, side, side)
+	m.basis.Maps, _ = get[float32](a, "maps", mapSide, mapSide, mapSide, vector.Lanes)
+	gains, _ := get[float32](a, "gains", h.MapShells+2, vector.Lanes)
+	axes, shape := get[float64](a, "axes", -1, -1)
+	if a.err != nil {
+		return nil
+	}
+	m.whitening, _ = get[float32](a, "whitening", fourier.NewDisc(h.Box, h.Shells).Size())
+	for shell := range slices.Chunk(gains, vector.Lanes) {
+		m.basis.Gains = append(m.basis.Gains, [vector.Lanes]float32(shell))
+	}
+	m.basis.Dims, m.forth = shape[0], mat.NewDense(shape[0], shape[1], axes)
+	a.require(shape[0] <= latent.MostDims && shape[1] <= shape[0] && 1 <= h.Summary.Rank && h.Summary.Rank <= shape[1], "its ranks do not agree")
+	for k, loop := range h.Loops {
+		points, size := get[float64](a, fmt.Sprint("points", k), -1, shape[1])
+		if a.err != nil {
+			return nil
+		}
+		share, _ := get[float64](a, fmt.Sprint("share", k), size[0])
+		a.require(size[0] > 1 && size[0] <= latent.MostNodes && !slices.ContainsFunc(share, func(s float64) bool { return s <= 0 }), "a curve is impossible")
+		m.manifold = append(m.manifold, &latent.Curve{Loop: loop, Points: mat.NewDense(size[0], size[1], points), Share: share})
+	}
+	return m
+}

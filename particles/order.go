@@ -1,0 +1,262 @@
+package particles
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+
+	"github.com/spectral-seriation/seriate/formats"
+	"github.com/spectral-seriation/seriate/particles/internal/components"
+	"github.com/spectral-seriation/seriate/particles/internal/consensus"
+	"github.com/spectral-seriation/seriate/particles/internal/cube"
+	"github.com/spectral-seriation/seriate/particles/internal/fourier"
+	"github.com/spectral-seriation/seriate/particles/internal/latent"
+	"github.com/spectral-seriation/seriate/particles/internal/samples"
+	"github.com/spectral-seriation/seriate/pipeline"
+)
+
+const (
+	// Unless a resolution is given, the number of shells is within these bounds. Finer detail costs its square in time,
+	// and a motion that shows only there is too small to order particles by.
+	leastShells, mostShells = 12, 32
+	// searchShare of the shells serve to discover the components, where each step is cheap.
+	searchShare = 0.6
+	// A component is real if its variance on the other half is at least leastVariance of the noise's, and more than
+	// chanceDeviations standard errors of a variance.
+	leastVariance, chanceDeviations = 0.15, 6
+	// The maps are regressed gaussianRounds times on the components, and then curveRounds times on the curves, which
+	// take curveSteps between rounds.
+	gaussianRounds, curveRounds, curveSteps = 1, 3, 15
+	// faintMap is the power, over the noise's, below which a map is dropped.
+	faintMap = 0.01
+)
+
+// Order finds the motion in a stack, and each particle's place along it. Particles that show no motion get places too,
+// and a verdict that says so. Under a cluster, only rank 0 gets a result.
+func Order(ctx context.Context, stack formats.Stack, opt Options) (result *Result, err error) {
+	err = guarded(stack, opt, func(r *run) error {
+		result, err = (&ordering{run: r, model: &Model{}}).order(ctx)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return result, nil
+}
+
+// ordering is a run of Order, which fills in a model stage by stage.
+type ordering struct {
+	*run
+	model *Model
+	store *samples.Store
+	mask  []float32
+	space *components.Space
+	// read is the shape that the pipeline saw in the latents.
+	read pipeline.Shape
+}
+
+func (o *ordering) order(ctx context.Context) (*Result, error) {
+	if box := o.source.Box; o.opt.Mask != nil && len(o.opt.Mask) != box*box*box {
+		return nil, fmt.Errorf("the mask has %d values, but a map of these particles has %d³; rescale the mask to their box", len(o.opt.Mask), box)
+	}
+	if halves := o.source.Distinct; min(halves[0], halves[1]) < fewestImages {
+		return nil, fmt.Errorf("%w: the half sets have %d and %d images, and each needs at least %d; a motion usually takes 10,000 or more",
+			ErrTooFew, halves[0], halves[1], fewestImages)
+	}
+	shells, err := o.chooseShells(ctx)
+	if err != nil {
+		return nil, err
+	}
+	rest, err := o.findConsensus(ctx, shells)
+	if err != nil {
+		return nil, err
+	}
+	evidence, err := o.findMotion(ctx)
+	if err != nil {
+		return nil, err
+	}
+	o.space = nil
+	runtime.GC()
+	return o.conclude(ctx, evidence, rest)
+}
+
+// chooseShells surveys a sample of the particles, before the long work.
+func (o *ordering) chooseShells(ctx context.Context) (int, error) {
+	shells, err := shellsAt(o.source, o.opt.Resolution)
+	if err != nil {
+		return 0, err
+	}
+	least, enough := min(shells, leastShells), min(len(o.source.Poses), 2*surveyParticles)
+	if o.opt.Resolution > 0 {
+		least = shells
+	} else {
+		shells = min(shells, mostShells)
+	}
+	if o.room(least) < enough {
+		return 0, o.tooLarge(o.need(least, enough), ", or give a coarser --resolution")
+	}
+	affordable := shells
+	for o.room(affordable) < enough {
+		affordable--
+	}
+	survey, err := o.survey(ctx, min(max(affordable, leastShells), mostShells))
+	if err != nil {
+		return 0, err
+	}
+	o.model.findings.Dark = survey.Dark
+	if shells = min(max(survey.Shells(), least), affordable); shells == affordable && o.opt.Resolution == 0 && affordable < min(mostShells, o.source.Box/2) {
+		o.warn("the memory budget limits the resolution to %.3g Å", o.width()/float64(shells))
+	}
+	return shells, nil
+}
+
+// findConsensus reads as many particles as fit, and takes the mean map out of them. It returns the other rows.
+func (o *ordering) findConsensus(ctx context.Context, shells int) (rest []int, err error) {
+	runtime.GC()
+	rows, rest := o.source.Split(o.room(shells))
+	if len(rest) > 0 {
+		o.warn("the memory budget holds %d of the %d particles, so the maps were made from those and the others placed", len(rows), len(o.source.Poses))
+	}
+	o.store = &samples.Store{Disc: fourier.NewDisc(o.source.Box, shells), Team: o.team}
+	if err := o.store.Load(ctx, o.source, rows, o.team.Stage("read", len(rows))); err != nil {
+		return nil, err
+	}
+	o.finished("read")
+	o.team.Stage("mean map", 0)
+	m := o.model
+	if m.consensus, err = consensus.Fit(ctx, o.store); err != nil {
+		return nil, err
+	}
+	m.box, m.width, m.shells = o.source.Box, o.width(), shells
+	m.findings.Resolution, m.findings.Fitted = m.width/float64(shells), len(rows)
+	if o.mask = o.opt.Mask; o.mask == nil {
+		o.mask = cube.Mask(m.consensus.Mean)
+	}
+	o.finished("mean")
+	return rest, nil
+}
+
+func (o *ordering) newSpace(ctx context.Context, shells int) (*components.Space, error) {
+	return components.NewSpace(ctx, o.store, shells, o.model.consensus.Mean, o.mask)
+}
+
+// findMotion fits the model's maps and curves, and returns the stored particles' evidence under them.
+func (o *ordering) findMotion(ctx context.Context) (*principal, error) {
+	p, err := o.discover(ctx)
+	if err != nil {
+		return nil, err
+	}
+	m := o.model
+	if m.findings.Components == 0 {
+		m.basis = o.space.Discovered()
+		m.manifold, err = latent.Choose(ctx, p.Evidence, o.choice(p))
+		return p, err
+	}
+	advance := o.team.Stage("refine", gaussianRounds+curveRounds)
+	fine, err := o.newSpace(ctx, m.shells)
+	if err != nil {
+		return nil, err
+	}
+	fine.Adopt(o.space)
+	o.space = fine
+	for round := range gaussianRounds {
+		if p, err = o.refineComponents(ctx, p, round == 0); err != nil {
+			return nil, err
+		}
+		advance(1)
+	}
+	o.finished("components")
+	if err := o.chooseManifold(ctx, p); err != nil {
+		return nil, err
+	}
+	o.finished("shape")
+	for round := range curveRounds {
+		if p, err = o.refineCurves(ctx, p, round == curveRounds-1); err != nil {
+			return nil, err
+		}
+		advance(1)
+	}
+	o.finished("refine")
+	return p, nil
+}
+
+// discover lets each half set find its own components, and counts those that are real.
+func (o *ordering) discover(ctx context.Context) (p *principal, err error) {
+	m := o.model
+	if o.space, err = o.newSpace(ctx, min(m.shells, max(leastShells, int(searchShare*float64(m.shells))))); err != nil {
+		return nil, err
+	}
+	agreement, err := o.space.Discover(ctx, o.opt.Seed, o.team.Stage("components", components.DiscoverySteps))
+	if err != nil {
+		return nil, err
+	}
+	evidence, err := o.space.Score(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if p, err = principalAxes(ctx, evidence, 0); err != nil {
+		return nil, err
+	}
+	m.findings.Agreement, m.findings.Variances, m.summary.Repeatability = agreement.Maps, p.measured, agreement.Coordinates
+	if agreement.Maps[0] >= components.Agreeing {
+		m.findings.Components = o.countReal(p.measured)
+	}
+	o.finished("discover")
+	return p, nil
+}
+
+// countReal returns how many of the variances noise cannot explain.
+func (o *ordering) countReal(variances []float64) int {
+	images := min(o.source.Distinct[0]+o.source.Distinct[1], o.store.Total)
+	least := max(leastVariance, chanceDeviations*math.Sqrt(2/float64(images)))
+	return len(slices.DeleteFunc(slices.Clone(variances), func(v float64) bool { return !(v > least) }))
+}
+
+// refineComponents is a round under a Gaussian prior.
+func (o *ordering) refineComponents(ctx context.Context, p *principal, rewhiten bool) (*principal, error) {
+	runtime.GC() // or a round's garbage could grow as large as the store
+	regressors, err := p.Gaussian(ctx, p.variances)
+	if err == nil {
+		err = o.space.Regress(ctx, regressors.From(p.forth))
+	}
+	if err == nil && rewhiten {
+		err = o.space.Rewhiten(ctx)
+	}
+	if err != nil {
+		return nil, err
+	}
+	evidence, err := o.space.Score(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return principalAxes(ctx, evidence, faintMap)
+}
+
+// refineCurves is a round under the manifold. The last leaves the maps in the model.
+func (o *ordering) refineCurves(ctx context.Context, p *principal, last bool) (*principal, error) {
+	runtime.GC()
+	m := o.model
+	regressors, err := m.manifold.Regressors(ctx, p.Evidence)
+	if err != nil {
+		return nil, err
+	}
+	var evidence *latent.Evidence
+	if regressors = regressors.From(p.forth); last {
+		evidence, m.basis, err = o.space.Conclude(ctx, regressors)
+	} else if err = o.space.Regress(ctx, regressors); err == nil {
+		evidence, err = o.space.Score(ctx)
+	}
+	if err != nil {
+		return nil, err
+	}
+	next, err := principalAxes(ctx, evidence, faintMap)
+	if err == nil {
+		err = m.manifold.Carry(ctx, p.Evidence, next.Evidence)
+	}
+	if err == nil {
+		_, err = m.manifold.Fit(ctx, next.Evidence, curveSteps)
+	}
+	return next, err
+}

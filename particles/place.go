@@ -1,0 +1,226 @@
+package particles
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+	"sort"
+
+	"github.com/spectral-seriation/seriate/formats"
+	"github.com/spectral-seriation/seriate/internal/argsort"
+	"github.com/spectral-seriation/seriate/internal/team"
+	"github.com/spectral-seriation/seriate/kernels"
+	"github.com/spectral-seriation/seriate/particles/internal/components"
+	"github.com/spectral-seriation/seriate/particles/internal/fourier"
+	"github.com/spectral-seriation/seriate/particles/internal/latent"
+	"github.com/spectral-seriation/seriate/particles/internal/samples"
+	"github.com/spectral-seriation/seriate/pipeline"
+)
+
+const (
+	// batchParticles are placed at a time by each process.
+	batchParticles = 4096
+	// mostJunk is the share of placed particles that can be junk before they count as another kind.
+	mostJunk = 0.3
+)
+
+// Place finds where more particles lie on the model's motion, each by itself. They must have been refined against
+// the same map, and prepared in the same way. Of the options, Mask, Resolution, Topology and Seed do not apply.
+func (m *Model) Place(ctx context.Context, stack formats.Stack, opt Options) (result *Result, err error) {
+	if m == nil || m.consensus == nil {
+		return nil, errNoModel
+	}
+	err = guarded(stack, opt, func(r *run) error {
+		if box := r.source.Box; box != m.box || math.Abs(r.width()/m.width-1) > 1e-3 {
+			return fmt.Errorf("the particles have a box of %d pixels of %.4g Å, but the model was fitted to %d of %.4g Å",
+				box, stack.PixelSize, m.box, m.width/float64(m.box))
+		}
+		rows, _ := r.source.Split(len(stack.Poses))
+		batch := min(len(rows), batchParticles*r.team.Size())
+		if r.room(m.shells) < batch {
+			return r.tooLarge(r.need(m.shells, batch), "")
+		}
+		placed := r.newPlacement(m)
+		store := &samples.Store{Disc: fourier.NewDisc(m.box, m.shells), Team: r.team, Whitening: m.whitening}
+		if err := placed.stream(ctx, store, rows, batch); err != nil || !r.team.Leads() {
+			return err
+		}
+		if result, err = placed.result(ctx); err == nil {
+			result.judgePlaced()
+		}
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return result, nil
+}
+
+// judgePlaced keeps the fit's verdict unless the new particles do not belong with it.
+func (r *Result) judgePlaced() {
+	if valid := r.Rows - r.Skipped; float64(r.Outliers) > mostJunk*float64(valid) {
+		r.Reasons = append(r.Reasons, fmt.Sprintf("Only %d of the %d particles placed match the model's map and noise. The others may have been "+
+			"refined against another map, or normalised in another way.", valid-r.Outliers, valid))
+		if r.Verdict == pipeline.Curve {
+			r.Verdict = pipeline.Doubtful
+		}
+	}
+}
+
+// placement collects the particles' places on the leading process.
+type placement struct {
+	*run
+	Result
+}
+
+func (r *run) newPlacement(m *Model) *placement {
+	p := &placement{r, Result{Result: &pipeline.Result{Summary: m.summary}, Findings: m.findings, Model: m}}
+	if rows := len(r.source.Poses); r.team.Leads() {
+		p.SD, p.Outlier = make([]float64, rows), make([]bool, rows)
+		p.Latent, p.Precision = make([]float32, rows*p.Rank), make([]float32, rows*p.Rank*p.Rank)
+		for range m.manifold {
+			p.Motions = append(p.Motions, make([]float64, rows))
+		}
+	}
+	return p
+}
+
+// stream places rows that had no part in the model, so many at a time.
+func (p *placement) stream(ctx context.Context, store *samples.Store, rows []int, batch int) error {
+	if len(rows) == 0 {
+		return nil
+	}
+	m, advance := p.Model, p.team.Stage("place", len(rows))
+	scorer, err := components.NewScorer(ctx, store, m.consensus.Mean, m.basis)
+	if err != nil {
+		return err
+	}
+	for some := range slices.Chunk(rows, batch) {
+		runtime.GC()
+		if err := store.Load(ctx, p.source, some, advance); err != nil {
+			return err
+		}
+		if err := m.consensus.Subtract(ctx, store); err != nil {
+			return err
+		}
+		evidence, err := scorer.Score(ctx)
+		if err == nil {
+			evidence, err = evidence.In(ctx, m.forth)
+		}
+		if err == nil {
+			err = p.add(ctx, store, evidence)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// add places the particles of a store.
+func (p *placement) add(ctx context.Context, store *samples.Store, evidence *latent.Evidence) error {
+	t, sd, err := p.Model.manifold.Locate(ctx, evidence)
+	if err != nil {
+		return err
+	}
+	coordinates, precisions, err := latents(ctx, evidence, p.Rank)
+	if err != nil {
+		return err
+	}
+	rows, junk := make([]int, evidence.Rows), make([]bool, evidence.Rows)
+	for i, particle := range store.Particles {
+		if rows[i], junk[i] = particle.Row, particle.Junk; particle.Skipped {
+			sd[0][i] = math.NaN()
+			kernels.Scale(coordinates[i*p.Rank:][:p.Rank], float32(math.NaN()))
+			for _, motion := range t {
+				motion[i] = math.NaN()
+			}
+		}
+	}
+	c := &collector{team: p.team}
+	c.rows, c.err = team.Gather(p.team, rows)
+	collect(c, p.SD, sd[0], 1)
+	collect(c, p.Outlier, junk, 1)
+	collect(c, p.Latent, coordinates, p.Rank)
+	collect(c, p.Precision, precisions, p.Rank*p.Rank)
+	for k, own := range t {
+		var all []float64
+		if p.team.Leads() {
+			all = p.Motions[k]
+		}
+		collect(c, all, own, 1)
+	}
+	return c.err
+}
+
+// collector gathers arrays for the same rows, until one fails.
+type collector struct {
+	team team.Team
+	rows []int
+	err  error
+}
+
+func collect[T float32 | float64 | bool](c *collector, dst, own []T, width int) {
+	if c.err == nil {
+		own, c.err = team.Gather(c.team, own)
+	}
+	for i := 0; i < len(c.rows) && c.err == nil; i++ {
+		copy(dst[c.rows[i]*width:][:width], own[i*width:])
+	}
+}
+
+// result sorts the particles and completes the summary.
+func (p *placement) result(ctx context.Context) (r *Result, err error) {
+	r = &p.Result
+	if r.T = r.Motions[0]; r.Shape != pipeline.ShapeMotions {
+		r.Motions = nil
+	}
+	if r.Order, err = argsort.Floats(ctx, r.T, p.team.Threads); err != nil {
+		return nil, err
+	}
+	for row, t := range r.T {
+		if math.IsNaN(t) {
+			r.Skipped++
+		} else if r.Outlier[row] {
+			r.Outliers++
+		}
+	}
+	if r.Skipped > 0 {
+		p.warn("%d images hold NaN or Inf and were skipped: their t is NaN, and they come last in the order", r.Skipped)
+	}
+	if r.Shape == pipeline.ShapeStates {
+		r.labelStates()
+	}
+	p.finished("place")
+	r.Format, r.Rows, r.Columns = 1, len(r.T), p.source.Box*p.source.Box
+	r.Kernel, r.Threads, r.Ranks = kernels.Name(), p.team.Threads, p.team.Size()
+	r.Reasons, r.Warnings, r.Seconds = slices.Clone(r.Reasons), p.warnings, p.seconds
+	return r, nil
+}
+
+// labelStates cuts the curve at its gaps. The states are numbered by their size in the model, so that they mean the
+// same in every placing.
+func (r *Result) labelStates() {
+	curve, states := r.Model.manifold[0], r.Model.states()
+	var cuts []float64
+	for _, node := range curve.Gaps(latent.Empty) {
+		cuts = append(cuts, curve.T(node))
+	}
+	stretchOf := func(t float64) int { return sort.SearchFloat64s(cuts, t) % states }
+	shares, bySize := make([]float64, states), make([]int, states)
+	for node, share := range curve.Share {
+		stretch := stretchOf(curve.T(node))
+		shares[stretch], bySize[stretch] = shares[stretch]+share, stretch
+	}
+	slices.SortStableFunc(bySize, func(a, b int) int { return cmp.Compare(shares[b], shares[a]) })
+	r.Part, r.Parts = make([]int64, len(r.T)), slices.Repeat([]pipeline.Part{{Kind: pipeline.PartState}}, states)
+	for row, t := range r.T {
+		if r.Part[row] = -1; !math.IsNaN(t) {
+			r.Part[row] = int64(slices.Index(bySize, stretchOf(t)))
+			r.Parts[r.Part[row]].Rows++
+		}
+	}
+}

@@ -1,0 +1,127 @@
+package particles
+
+import (
+	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/spectral-seriation/seriate/internal/team"
+	"github.com/spectral-seriation/seriate/particles/internal/latent"
+	"github.com/spectral-seriation/seriate/pipeline"
+)
+
+const (
+	// priorFloor is the least variance of a coordinate's prior, as an estimate may be negative.
+	priorFloor = 0.02
+	// vagueVariance is that of the prior under which the latents are given out. It matters only in a view that hides
+	// a motion, where the estimate would otherwise be unbounded.
+	vagueVariance = 100
+)
+
+// principal is evidence along principal axes, with noise of unit variance.
+type principal struct {
+	*latent.Evidence
+	// measured holds the variances as they were estimated, and variances those of the prior.
+	measured, variances []float64
+	// The maps' coordinates are forth times these.
+	forth *mat.Dense
+}
+
+// principalAxes turns evidence to its principal axes, without the maps whose power is below least.
+func principalAxes(ctx context.Context, e *latent.Evidence, least float64) (*principal, error) {
+	standard, forth, err := e.Standardised(ctx, least)
+	if err != nil {
+		return nil, err
+	}
+	measured, axes, err := standard.Variances(ctx)
+	if err != nil {
+		return nil, err
+	}
+	p := &principal{measured: measured, forth: new(mat.Dense)}
+	for _, v := range measured {
+		p.variances = append(p.variances, max(v, priorFloor))
+	}
+	p.forth.Mul(forth, axes)
+	p.Evidence, err = standard.In(ctx, axes)
+	return p, err
+}
+
+// latents returns the first coordinates of each particle and their precisions, as if the others were 0.
+func latents(ctx context.Context, e *latent.Evidence, rank int) (coordinates, precisions []float32, err error) {
+	leading := mat.NewDense(e.Dims, rank, nil)
+	for k := range rank {
+		leading.Set(k, k, 1)
+	}
+	if e, err = e.In(ctx, leading); err != nil {
+		return nil, nil, err
+	}
+	return e.Estimates(ctx, slices.Repeat([]float64{vagueVariance}, rank))
+}
+
+func (o *ordering) choice(p *principal) latent.Choice {
+	loop, open := o.opt.Topology == pipeline.Loop, o.opt.Topology == pipeline.Open
+	free := !loop && !open
+	several := o.model.findings.Components > 1
+	return latent.Choice{Variances: p.variances, Open: !loop, Loop: loop || free && several, Pair: free && several}
+}
+
+// chooseManifold has the pipeline read the shape of the latents, which finds curves that wind too much to be guessed
+// from the leading coordinates. The likelihood of the particles then decides.
+func (o *ordering) chooseManifold(ctx context.Context, p *principal) (err error) {
+	choice := o.choice(p)
+	if rank := o.countReal(p.measured); rank > 1 {
+		read, err := o.readShape(ctx, p, rank)
+		if err != nil {
+			return err
+		}
+		o.read = read.Shape
+		choice.Guesses = []latent.Guess{{Loop: read.Loop, T: read.T[p.First:][:p.Rows]}}
+		choice.Pair = choice.Pair && read.Shape != pipeline.ShapeStates
+	}
+	o.model.manifold, err = latent.Choose(ctx, p.Evidence, choice)
+	return err
+}
+
+// reading is what the pipeline makes of the latents.
+type reading struct {
+	Shape pipeline.Shape
+	Loop  bool
+	T     []float64
+}
+
+func (o *ordering) readShape(ctx context.Context, p *principal, rank int) (read reading, err error) {
+	own, _, err := p.Estimates(ctx, p.variances)
+	if err != nil {
+		return read, err
+	}
+	all, err := team.Gather(o.team, own)
+	if err != nil {
+		return read, err
+	}
+	if o.team.Leads() {
+		found, err := pipeline.Order(ctx, table{all, p.Dims, rank}, pipeline.Options{
+			Rank: pipeline.RankNone, Topology: o.opt.Topology, Seed: o.opt.Seed, Threads: o.team.Threads, Memory: o.team.Memory,
+		})
+		if err != nil {
+			return read, err
+		}
+		read = reading{found.Shape, found.Topology == pipeline.Loop, found.T}
+	}
+	return read, o.team.Share(&read)
+}
+
+// table is a formats.Rows of the first columns of values in memory.
+type table struct {
+	values       []float32
+	stride, cols int
+}
+
+func (t table) Dims() (rows, cols int) { return len(t.values) / t.stride, t.cols }
+
+func (t table) ReadRows(dst []float32, first int) error {
+	for i := range len(dst) / t.cols {
+		copy(dst[i*t.cols:][:t.cols], t.values[(first+i)*t.stride:])
+	}
+	return nil
+}

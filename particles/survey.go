@@ -1,0 +1,34 @@
+package particles
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/spectral-seriation/seriate/particles/internal/consensus"
+	"github.com/spectral-seriation/seriate/particles/internal/fourier"
+	"github.com/spectral-seriation/seriate/particles/internal/samples"
+)
+
+const (
+	surveyParticles = 4000
+	// leastOriented is the least power of a particle's image, over the noise of one number, that must depend on its
+	// pose. No refinement could have found the poses from less.
+	leastOriented = 2
+)
+
+// survey reads a sample of the particles before the long work, and refuses poses that do not fit their images.
+func (r *run) survey(ctx context.Context, shells int) (consensus.Survey, error) {
+	rows, _ := r.source.Split(surveyParticles)
+	sample := &samples.Store{Disc: fourier.NewDisc(r.source.Box, min(shells, r.source.Box/2)), Team: r.team}
+	if err := sample.Load(ctx, r.source, rows, r.team.Stage("survey", len(rows))); err != nil {
+		return consensus.Survey{}, err
+	}
+	survey, err := consensus.TakeSurvey(ctx, sample)
+	if err == nil && min(r.source.Distinct[0], r.source.Distinct[1]) >= fewestImages && !(survey.Oriented >= leastOriented) {
+		err = fmt.Errorf("%w: the maps of the two half sets agree on little but a spherical average (%.1f units of signal a particle, "+
+			"where a refinement needs 10 or more); check that the poses are in the order of the images, and are of a 3-D refinement",
+			ErrPoses, max(survey.Oriented, 0))
+	}
+	r.finished("survey")
+	return survey, err
+}
