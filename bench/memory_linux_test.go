@@ -25,8 +25,8 @@ import (
 	"github.com/spectral-seriation/seriate/internal/testenv"
 )
 
-// BenchmarkMemory holds the command to --memory. Each job runs under budgets that rise by a quarter from 60 MB,
-// until two in a row have been accepted: the tightest budgets are the likeliest to be broken. It needs GNU time, and
+// BenchmarkMemory holds the command to --memory. Each job runs under budgets that rise from 60 MB and then close in
+// on the least that is accepted, which is the likeliest to be broken, and under two above that. It needs GNU time, and
 // Open MPI for the ranks. Run it with -benchtime 1x.
 //
 //	least-MB     the least of those budgets that was accepted
@@ -56,23 +56,31 @@ func BenchmarkMemory(b *testing.B) {
 
 func climbBudgets(b *testing.B, dir string, ranks int, command []string) {
 	free, _ := peakOf(b, dir, ranks, command)
-	worst, accepted := 0.0, 0
-	for budget := 60.0; accepted < 2; budget = math.Round(1.25 * budget) {
-		if budget > 10*free+100 {
-			b.Fatalf("every budget below %g MB was refused", budget)
-		}
+	var worst, least, leastPeak, refusedAt float64
+	try := func(budget float64) {
 		peak, refused := peakOf(b, dir, ranks, append(command, "--memory", fmt.Sprint(budget, "M")))
 		if worst = max(worst, peak/budget); peak > budget {
 			b.Logf("%.0f MB under a budget of %g MB; refused: %v", peak, budget, refused)
 		}
 		if refused {
-			accepted = 0
-		} else if accepted++; accepted == 1 {
-			b.ReportMetric(budget, "least-MB")
-			b.ReportMetric(peak, "peak-MB")
+			refusedAt = max(refusedAt, budget)
+		} else if least == 0 || budget < least {
+			least, leastPeak = budget, peak
 		}
 	}
+	for budget := 60.0; least == 0; budget = math.Round(1.25 * budget) {
+		if try(budget); budget > 10*free+100 {
+			b.Fatalf("every budget up to %g MB was refused", budget)
+		}
+	}
+	for refusedAt > 0 && least > 1.03*refusedAt {
+		try(math.Round((least + refusedAt) / 2))
+	}
+	try(math.Round(1.25 * least))
+	try(2 * least)
 	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(least, "least-MB")
+	b.ReportMetric(leastPeak, "peak-MB")
 	b.ReportMetric(worst, "peak/budget")
 	b.ReportMetric(free, "free-MB")
 }
@@ -88,7 +96,7 @@ func peakOf(b *testing.B, dir string, ranks int, command []string) (peak float64
 	}
 	cmd.Dir = dir
 	printed, err := cmd.CombinedOutput()
-	if refused = err != nil; refused && !(slices.Contains(command, "--memory") && bytes.Contains(printed, []byte("--memory"))) {
+	if refused = err != nil; refused && (!slices.Contains(command, "--memory") || !bytes.Contains(printed, []byte("--memory"))) {
 		b.Fatalf("%v: %v\n%s", command, err, printed)
 	}
 	peaks, err := os.ReadFile(record)
@@ -115,8 +123,9 @@ var memoryJobs = []memoryJob{
 	{name: "all-rows", line: "order x --all-rows --neighbors 1500", prepare: rowsOf("trefoil", 1e4, 20)},
 	{name: "spectral", line: "order x --method spectral", prepare: rowsOf("paper-loop", 1e4, 20)},
 	{name: "hybrid", line: "order x --method hybrid", prepare: rowsOf("helix", 1e4, 20)},
+	{name: "tall", line: "order x", prepare: rowsOf("trefoil", 4e6, 5)},
 	{name: "place", line: "place run x", prepare: rowsOf("trefoil", 1e6, 20), before: "order x -o run"},
-	{name: "ranks", line: "order x", prepare: rowsOf("trefoil", 1e6, 20), ranks: 3},
+	{name: "ranks", line: "order x", prepare: rowsOf("trefoil", 4e6, 5), ranks: 3},
 	{name: "text", line: "order x", prepare: textOf(1e6, 8, "", "cell-%09d", ",")},
 	{name: "text-wide", line: "order x", prepare: textOf(60, 200_000, "", "%d", " ")},
 	{name: "star", line: "order x --columns z?", prepare: starOf(1e6)},

@@ -124,7 +124,7 @@ func TestPipe(t *testing.T) {
 	check(t, r.Close())
 }
 
-// FuzzOpen covers recognition, decompression, lists and the paths from STAR rows to images.
+// FuzzOpen covers recognition, decompression, lists pictures, matrices and the paths from STAR rows to images.
 func FuzzOpen(f *testing.F) {
 	fuzztest.Seed(f, "*.mrc")
 	f.Add(gzipped(f, fortranFile(f, 2, 20)))
@@ -132,6 +132,11 @@ func FuzzOpen(f *testing.F) {
 	f.Add([]byte("Extract/a.mrcs\n\"Extract/b c.mrcs\"\n"))
 	f.Add([]byte(utf16(namedRows)))
 	f.Add(dataset(2, 0))
+	f.Add([]byte("#LST\n0\tExtract/a.mrcs\n"))
+	f.Add([]byte("a,b,distance\nx,y,1\ny,z,2\nx,z,3\nz,w,0\n"))
+	for extension := range encoders {
+		f.Add(encoded(f, extension, greyFrame(0)))
+	}
 	dir := project(f)
 	f.Fuzz(func(t *testing.T, content []byte) {
 		in, err := detect.Open(t.Context(), save(t, dir, "input", content), detect.Options{Memory: 1 << 26, DataDir: dir, Images: true})
@@ -141,6 +146,10 @@ func FuzzOpen(f *testing.F) {
 		fuzztest.CheckRows(t, in)
 		if rows, _ := in.Dims(); in.Names != nil && len(in.Names) != rows {
 			t.Errorf("%d names for %d rows", len(in.Names), rows)
+		}
+		in.Resembles()
+		if m, names, err := in.Pairwise(); err == nil && names != nil && len(names) != m.Size {
+			t.Errorf("%d names for %d items", len(names), m.Size)
 		}
 		check(t, in.Close())
 	})

@@ -10,12 +10,14 @@ import (
 
 // The memory that the work takes, beyond the matrix that was given.
 const (
+	// baseBytes is for the program, and for ordering the coordinates.
+	baseBytes = 48 << 20
 	// productBytes is for each entry of a dense matrix: the inner products in float32.
 	productBytes = 4
 	// edgeBytes is for each edge of a graph: itself, the weights that the solver scales, and the solver's own copy.
 	edgeBytes = 20
-	// storedBytes is for each entry of a large sparse matrix, which may stand for two edges.
-	storedBytes = 20 + 2*edgeBytes
+	// listedBytes is for each entry of a large sparse matrix, while a graph is made of it.
+	listedBytes = 20
 	// denseItemBytes is for each item's 128 coordinates and Lanczos vectors, and sparseItemBytes for its paths or
 	// eigenvectors.
 	denseItemBytes, sparseItemBytes = 4 << 10, 640
@@ -25,6 +27,8 @@ const (
 type budget struct {
 	items       int
 	used, limit int64
+	// workspace is the part of used that the steps take in turn, the eigensolver being one.
+	workspace int64
 }
 
 func (b *budget) fits(bytes int64) bool { return b.used+bytes <= b.limit }
@@ -32,8 +36,8 @@ func (b *budget) fits(bytes int64) bool { return b.used+bytes <= b.limit }
 // take counts an array, or refuses it.
 func (b *budget) take(bytes int64) error {
 	if !b.fits(bytes) {
-		return fmt.Errorf("ordering this matrix of %d items needs %s more than the budget leaves: raise --memory by that, or "+
-			"give only each item's nearest neighbours, as a sparse matrix", b.items, sysmem.Format(b.used+bytes-b.limit))
+		return fmt.Errorf("ordering this matrix of %d items needs %s more than the budget leaves: raise --memory by at "+
+			"least that, or keep fewer entries: each item's nearest, in a sparse matrix", b.items, sysmem.Format(b.used+bytes-b.limit))
 	}
 	b.used += bytes
 	return nil
@@ -51,13 +55,14 @@ func (m *Matrix) entries() int64 { return int64(m.Size()) * int64(m.Size()) }
 // admit counts the work that any matrix of the input's size needs, and makes a small or full sparse one dense.
 func (m *Matrix) admit(input *formats.Pairwise) (*formats.Pairwise, error) {
 	n, stored := int64(input.Size), int64(len(input.Values))
-	switch {
-	case input.Offsets == nil:
-		return input, m.take(productBytes*n*n + denseItemBytes*n)
-	case n > smallSize && stored <= n*n/4:
-		return input, m.take(storedBytes*stored + sparseItemBytes*n)
+	if input.Offsets != nil && n > smallSize && stored <= n*n/4 {
+		m.workspace = listedBytes*stored + sparseItemBytes*n
+		return input, m.take(baseBytes + m.workspace + 2*edgeBytes*stored) // an entry may stand for two edges
 	}
-	if err := m.take((8+productBytes)*n*n + denseItemBytes*n); err != nil {
+	if m.workspace = productBytes*n*n + denseItemBytes*n; input.Offsets == nil {
+		return input, m.take(baseBytes + m.workspace)
+	}
+	if err := m.take(baseBytes + m.workspace + 8*n*n); err != nil {
 		return nil, err
 	}
 	return densify(input), nil

@@ -156,6 +156,7 @@ func (m *Matrix) Spectrum(ctx context.Context, kind sparsegraph.Laplacian) (*Spe
 	g.Weights = slices.Clone(g.Weights)
 	found, err := embedding.Solve(ctx, &g, embedding.Options{
 		Laplacian: kind, Count: min(1+mapDims, m.Size()), Seed: m.opt.Seed, Threads: m.opt.Threads,
+		Memory: m.limit - m.used + m.workspace + 8*int64(len(g.Columns)), // edgeBytes counts on 8 for the solver
 	})
 	if err != nil {
 		return nil, err

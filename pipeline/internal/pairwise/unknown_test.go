@@ -44,7 +44,7 @@ func TestUnknownEntriesThatNoNeighbourKnowsLeaveAGraph(t *testing.T) {
 
 func TestEachLargeArrayCountsAgainstTheBudget(t *testing.T) {
 	const n = 400
-	const least = productBytes*n*n + denseItemBytes*n
+	const least = baseBytes + productBytes*n*n + denseItemBytes*n
 	rounded := func(i, j int) float64 { return apart(i, j) + float64(i-j)/(1<<20) }
 	disposable := dense(n, rounded)
 	disposable.Disposable = true
@@ -57,7 +57,7 @@ func TestEachLargeArrayCountsAgainstTheBudget(t *testing.T) {
 		"disposable": {disposable, least},
 		"made dense": {sparse(n, apart), least + 8*n*n},
 		"a graph":    {dense(n, func(i, j int) float64 { return when(apart(i, j) < 2, 2-apart(i, j)) }), least + edgeBytes*2*(n-1)},
-		"sparse":     {sparse(large, func(i, j int) float64 { return when(apart(i, j) < 2, 1) }), storedBytes*(3*large-2) + sparseItemBytes*large},
+		"sparse":     {sparse(large, func(i, j int) float64 { return when(apart(i, j) < 2, 1) }), baseBytes + (listedBytes+2*edgeBytes)*(3*large-2) + sparseItemBytes*large},
 	} {
 		if _, err := New(t.Context(), c.m, Options{Memory: c.need - 1}); err == nil || !strings.Contains(err.Error(), "needs 1 B more") {
 			t.Errorf("%s: got %v", name, err)
