@@ -98,7 +98,7 @@ func TestTiltsOfParticlesGetACaveat(t *testing.T) {
 }
 
 func TestOnlyNumericColumnsAreOffered(t *testing.T) {
-	path := save(t, t.TempDir(), "m.star", "data_micrographs\nloop_\n_rlnMicrographName\n_rlnDefocusU\na.mrc 9000\n")
+	path := save(t, t.TempDir(), "m.star", "data_micrographs\nloop_\n_rlnMicrographName\n_rlnDefocusU\n_blank\na.mrc 9000 <NA>\n")
 	_, err := detect.Open(t.Context(), path, detect.Options{})
 	wantError(t, err)
 	_, offered, _ := strings.Cut(err.Error(), "--columns from ")

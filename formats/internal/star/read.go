@@ -105,17 +105,22 @@ func (f *File) noImages(ctx context.Context) error {
 		return fmt.Errorf("it is Xmipp metadata (.xmd), not RELION's; if its stacks are MRC files, rename the column _%s to _%s, "+
 			"and otherwise make one stack with xmipp_image_convert -i in.xmd -o out.mrcs", xmippLabel, imageLabel)
 	}
-	numeric := slices.Clone(t.labels)
+	numbers, words := make([]bool, len(t.labels)), make([]bool, len(t.labels))
 	err := f.eachRow(ctx, &table{labels: t.labels, rows: t.rows[:min(len(t.rows), 100)]}, func(r row) error {
-		for column := range numeric {
-			if _, ok := parseValue(r.text(column)); !ok {
-				numeric[column] = ""
-			}
+		for column := range t.labels {
+			value, ok := parseValue(r.text(column))
+			numbers[column], words[column] = numbers[column] || ok && !math.IsNaN(value), words[column] || !ok
 		}
 		return nil
 	})
+	var numeric []string
+	for column, label := range t.labels {
+		if numbers[column] && !words[column] {
+			numeric = append(numeric, label)
+		}
+	}
 	advice := "nor has it a column of numbers"
-	if numeric = slices.DeleteFunc(numeric, func(label string) bool { return label == "" }); len(numeric) > 0 {
+	if numeric != nil {
 		advice = "choose numbers with --columns from " + choose.List(numeric)
 	}
 	return cmp.Or(err, fmt.Errorf("table data_%s has no _%s, so it points to no images; %s", choose.Printable(t.block), imageLabel, advice))
