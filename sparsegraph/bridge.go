@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/spectral-seriation/seriate/internal/sysmem"
 	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/sparsegraph/internal/balltree"
 )
@@ -20,6 +21,9 @@ func (k *Kernel) bridge(ctx context.Context, g *CSR) (*CSR, error) {
 		bridges, err := k.findBridges(ctx, newGroups(labels, count))
 		if err != nil || len(bridges.Columns) == 0 {
 			return g, err
+		}
+		if err := k.fits(float64(len(g.Columns)), 2*8, sysmem.Budget(k.opt.Memory)); err != nil { // joining copies the graph
+			return nil, err
 		}
 		g = union(g, bridges)
 	}

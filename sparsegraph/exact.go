@@ -109,7 +109,7 @@ func (t *tiles) visit(k *Kernel, b block, use func(i int, columns []int32, dist2
 	}
 	for first := 0; first < len(t.near); first += tileColumns {
 		columns := t.near[first:min(first+tileColumns, len(t.near))]
-		t.others = reshape(t.others, points.Cols, len(columns))
+		t.others = reshapeColumns(t.others, points.Cols, len(columns))
 		for c, j := range columns {
 			setColumn(t.others, c, points.Row(int(j)))
 		}

@@ -200,6 +200,14 @@ func reshape(m kernels.Matrix, rows, cols int) kernels.Matrix {
 	return kernels.Matrix{Rows: rows, Cols: cols, Stride: cols, Data: resize(m.Data, rows*cols)}
 }
 
+// reshapeColumns is reshape for a matrix that is filled by setColumn. An odd number of cache lines a row keeps a
+// column's entries from competing for one set of the cache.
+func reshapeColumns(m kernels.Matrix, rows, cols int) kernels.Matrix {
+	m = reshape(m, rows, ((cols+15)/16|1)*16)
+	m.Cols = cols
+	return m
+}
+
 func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
 // setColumn copies a point into column j of m.

@@ -28,7 +28,7 @@ func (k *Kernel) Mul(ctx context.Context, dst, src []float32, width int) error {
 	}
 	return eachBlock(ctx, k, func(s *scratch, _ int, b block) error {
 		s.choose(k, b, k.strataBudget())
-		s.values = reshape(s.values, width, len(s.list))
+		s.values = reshapeColumns(s.values, width, len(s.list))
 		for c, run := range s.list {
 			if run.row == tight {
 				setColumn(s.values, c, means.Row(int(run.node)))

@@ -92,7 +92,7 @@ func (s *strata) choose(k *Kernel, b block, budget int) {
 	}
 	s.list, s.mass = s.list[:0], s.mass[:0]
 	s.emit(0)
-	s.places = reshape(s.places, k.tree.Points.Cols, len(s.list))
+	s.places = reshapeColumns(s.places, k.tree.Points.Cols, len(s.list))
 	for c, run := range s.list {
 		if run.row == tight {
 			setColumn(s.places, c, k.tree.Centres.Row(int(run.node)))

@@ -11,7 +11,7 @@ import (
 
 // Either runs Algorithm 1 or 2, whichever suits the points, on one graph. It gives what Loop or Open would.
 func Either(ctx context.Context, points kernels.Matrix, opt Options) (result *Result, loop bool, err error) {
-	g, err := newGraph(ctx, points, opt)
+	g, err := newGraph(ctx, points, opt, 1)
 	if err != nil {
 		return nil, false, err
 	}

@@ -24,19 +24,25 @@ type graph struct {
 	matrix   *sparsegraph.CSR
 	degrees  []float64
 	warnings []string
+	// solverBytes is what the budget leaves for the eigensolver.
+	solverBytes int64
 }
 
 // pairs is the number of eigenpairs that are found, the trivial first included.
 const pairs = 3
 
 // newGraph builds the kernel and makes sure that it is connected.
-func newGraph(ctx context.Context, points kernels.Matrix, opt Options) (*graph, error) {
+func newGraph(ctx context.Context, points kernels.Matrix, opt Options, weightCopies int64) (*graph, error) {
 	if points.Rows < pairs {
 		return nil, fmt.Errorf("there are %d rows, and ordering needs at least %d", points.Rows, pairs)
 	}
+	allowed, err := allow(points, opt, weightCopies)
+	if err != nil {
+		return nil, err
+	}
 	opt.report("graph", 0)
+	opt.Graph.Memory = allowed.graph
 	g := &graph{opt: opt, points: packed(points)}
-	var err error
 	if g.kernel, err = sparsegraph.NewKernel(ctx, g.points.Data, points.Cols, opt.Graph); err != nil {
 		return nil, err
 	}
@@ -46,6 +52,7 @@ func newGraph(ctx context.Context, points kernels.Matrix, opt Options) (*graph, 
 	if labels, count := g.matrix.Components(); count > 1 {
 		return nil, g.disconnected(labels, count)
 	}
+	g.solverBytes = max(allowed.spare-int64(cap(g.matrix.Columns))*(8+4*weightCopies), solvingBytes*int64(points.Rows))
 	g.degrees = make([]float64, points.Rows)
 	return g, g.eachRow(ctx, func(i int) {
 		_, weights := g.matrix.Row(i)

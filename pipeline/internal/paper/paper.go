@@ -56,7 +56,7 @@ func DefaultNeighbors(rows int) int {
 
 // Loop is Algorithm 1: t is the angle of eigenvectors 2 and 3.
 func Loop(ctx context.Context, points kernels.Matrix, opt Options) (*Result, error) {
-	g, err := newGraph(ctx, points, opt)
+	g, err := newGraph(ctx, points, opt, 0)
 	if err != nil {
 		return nil, err
 	}
@@ -69,7 +69,7 @@ func Loop(ctx context.Context, points kernels.Matrix, opt Options) (*Result, err
 
 // Open is Algorithm 2: t is twice the arccosine of eigenvector 2.
 func Open(ctx context.Context, points kernels.Matrix, opt Options) (*Result, error) {
-	g, err := newGraph(ctx, points, opt)
+	g, err := newGraph(ctx, points, opt, 0)
 	if err != nil {
 		return nil, err
 	}
@@ -88,7 +88,7 @@ func Hybrid(ctx context.Context, points kernels.Matrix, opt Options) (*Result, e
 	if !(opt.Delta > 0 && opt.Delta <= 0.5) {
 		return nil, fmt.Errorf("the share of rows at each end (--delta) is %g; it must be above 0 and at most 0.5", opt.Delta)
 	}
-	g, err := newGraph(ctx, points, opt)
+	g, err := newGraph(ctx, points, opt, 0)
 	if err != nil {
 		return nil, err
 	}

@@ -11,7 +11,6 @@ import (
 	"github.com/spectral-seriation/seriate/internal/parallel"
 	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/knn"
-	"github.com/spectral-seriation/seriate/sparsegraph"
 )
 
 const (
@@ -22,9 +21,12 @@ const (
 	pathRows       = 8192
 	sampleNeighbor = 64
 	hangFrom       = 12
+	// The sample is cut by path length into stretches, each with a few landmarks that tell which one a point is near.
+	stretches, landmarksEach = 16, 8
 )
 
-// rankByPath lists the points by graph distance from the endpoint. It returns nothing if paths do not reach them all.
+// rankByPath lists the points by graph distance from the endpoint; of a large set, only roughly away from the ends. It
+// returns nothing if paths do not reach them all.
 func (g *graph) rankByPath(ctx context.Context, endpoint int) ([]int64, error) {
 	g.opt.report("paths", 0)
 	threads, sampled := g.opt.Graph.Threads, g.points.Rows > pathRows
@@ -33,24 +35,18 @@ func (g *graph) rankByPath(ctx context.Context, endpoint int) ([]int64, error) {
 		through, neighbor = sampleFrom(g.points, endpoint), max(sampleNeighbor, pathNeighbor*pathRows/g.points.Rows)
 		endpoint = 0
 	}
-	edges, err := pathGraph(ctx, through, neighbor, threads)
+	edges, err := newPathGraph(ctx, through, neighbor, threads)
 	if err != nil {
 		return nil, err
 	}
-	lengths, err := edges.Dijkstra(ctx, endpoint)
-	if err != nil {
-		return nil, err
-	}
+	lengths := edges.lengthsFrom(endpoint)
 	longest := slices.Max(lengths)
 	if math.IsInf(longest, 1) {
 		g.warn("paths of short edges do not join all the rows, so the ends keep their spectral positions")
 		return nil, nil
 	}
 	// The farthest point is at one end. Seen from there, a true endpoint is among the farthest.
-	back, err := edges.Dijkstra(ctx, slices.Index(lengths, longest))
-	if err != nil {
-		return nil, err
-	}
+	back := edges.lengthsFrom(slices.Index(lengths, longest))
 	if beyond := floats.Count(func(length float64) bool { return length > back[endpoint] }, back); beyond > len(back)/10 {
 		if sampled { // among so many rows the least degree marks the most extreme noise, wherever it lies
 			lengths = back
@@ -60,7 +56,7 @@ func (g *graph) rankByPath(ctx context.Context, endpoint int) ([]int64, error) {
 		}
 	}
 	if sampled {
-		if lengths, err = hang(ctx, g.points, through, lengths, threads); err != nil {
+		if lengths, err = hang(ctx, g.points, through, lengths, g.opt.Delta, threads); err != nil {
 			return nil, err
 		}
 	}
@@ -77,79 +73,58 @@ func sampleFrom(points kernels.Matrix, first int) kernels.Matrix {
 	return sample
 }
 
-// pathGraph joins points that are at most σ₀ apart, by their distance. Where that leaves separate groups, as it
-// does in the tails of the noise, their points' nearest neighbours join them too.
-func pathGraph(ctx context.Context, points kernels.Matrix, neighbor, threads int) (*sparsegraph.CSR, error) {
-	nearest, err := knn.Search(ctx, points.Data, points.Cols, knn.Options{K: min(neighbor, points.Rows-1), Threads: threads})
+// hang extends path lengths from a sample to all points, by one more edge. A point looks for that edge in the stretch
+// of its nearest landmark and the two beside it. One that is far from the share delta at either end takes the
+// landmark's length.
+func hang(ctx context.Context, points, sample kernels.Matrix, lengths []float64, delta float64, threads int) ([]float64, error) {
+	order, err := argsort.Floats(ctx, lengths, threads)
 	if err != nil {
 		return nil, err
 	}
-	var list edgeList
-	if points.Rows <= neighbor {
-		list.add(nearest, func(i, j int32) bool { return i < j })
-		return list.graph(points.Rows)
-	}
-	var sigma0 float64
-	for _, end := range nearest.Offsets[1:] {
-		sigma0 += math.Sqrt(float64(nearest.Dist2[end-1])) / float64(points.Rows)
-	}
-	if sigma0 > 0 {
-		within, err := knn.Search(ctx, points.Data, points.Cols, knn.Options{Radius: sigma0, Threads: threads})
-		if err != nil {
-			return nil, err
+	const size, spacing = pathRows / stretches, pathRows / stretches / landmarksEach
+	dims := sample.Cols
+	sorted, landmarks := kernels.NewMatrix(pathRows, dims), kernels.NewMatrix(pathRows/spacing, dims)
+	for place, i := range order {
+		if copy(sorted.Row(place), sample.Row(int(i))); place%spacing == spacing/2 {
+			copy(landmarks.Row(place/spacing), sorted.Row(place))
 		}
-		list.add(within, func(i, j int32) bool { return i < j })
 	}
-	edges, err := list.graph(points.Rows)
-	if err != nil {
-		return nil, err
-	}
-	labels, count := edges.Components()
-	if count == 1 {
-		return edges, nil
-	}
-	list.add(nearest, func(i, j int32) bool { return labels[i] != labels[j] })
-	return list.graph(points.Rows)
-}
-
-type edgeList struct {
-	from, to []int32
-	lengths  []float32
-}
-
-func (l *edgeList) add(found *knn.Neighbors, keep func(i, j int32) bool) {
-	for i := range int32(len(found.Offsets) - 1) {
-		for p := found.Offsets[i]; p < found.Offsets[i+1]; p++ {
-			if j := found.Index[p]; keep(i, j) {
-				// A length of exactly zero would not count as an edge between components.
-				l.from, l.to, l.lengths = append(l.from, i), append(l.to, j), append(l.lengths, max(sqrt(found.Dist2[p]), 1e-30))
+	var indexes [stretches]*knn.Index
+	first := func(stretch int) int { return max(stretch-1, 0) * size }
+	for s := range indexes {
+		if fromEnd := min(s, stretches-1-s); float64(fromEnd-2) < delta*stretches {
+			if indexes[s], err = knn.NewIndex(ctx, sorted.Data[first(s)*dims:min(s+2, stretches)*size*dims], dims, threads); err != nil {
+				return nil, err
 			}
 		}
-	}
-}
-
-func (l *edgeList) graph(size int) (*sparsegraph.CSR, error) {
-	return sparsegraph.FromEdges(size, l.from, l.to, l.lengths)
-}
-
-// hang extends path lengths from a sample to all points, by one more edge.
-func hang(ctx context.Context, points, sample kernels.Matrix, lengths []float64, threads int) ([]float64, error) {
-	index, err := knn.NewIndex(ctx, sample.Data, sample.Cols, threads)
-	if err != nil {
-		return nil, err
 	}
 	all := make([]float64, points.Rows)
-	return all, parallel.Ranges(ctx, threads, points.Rows, 1<<14, func(_, lo, hi int) error {
-		near, err := index.Search(ctx, points.Data[lo*points.Cols:hi*points.Cols], knn.Options{K: hangFrom, Threads: 1})
-		if err != nil {
-			return err
+	return all, parallel.Ranges(ctx, threads, points.Rows, 1<<13, func(_, lo, hi int) error {
+		nearest, dist2 := make([]int32, hi-lo), make([]float32, hi-lo)
+		kernels.Nearest(nearest, dist2, points.Slice(lo, hi, 0, dims), landmarks)
+		var members [stretches][]int
+		for i, landmark := range nearest {
+			all[lo+i] = lengths[order[landmark*spacing+spacing/2]] + float64(sqrt(dist2[i]))
+			members[landmark/landmarksEach] = append(members[landmark/landmarksEach], lo+i)
 		}
-		for i := range hi - lo {
-			shortest := math.Inf(1)
-			for p := near.Offsets[i]; p < near.Offsets[i+1]; p++ {
-				shortest = min(shortest, lengths[near.Index[p]]+float64(sqrt(near.Dist2[p])))
+		var queries []float32
+		for s, index := range indexes {
+			if queries = queries[:0]; index == nil {
+				continue
 			}
-			all[lo+i] = shortest
+			for _, i := range members[s] {
+				queries = append(queries, points.Row(i)...)
+			}
+			near, err := index.Search(ctx, queries, knn.Options{K: hangFrom, Threads: 1})
+			if err != nil {
+				return err
+			}
+			for q, i := range members[s] {
+				all[i] = math.Inf(1)
+				for p := near.Offsets[q]; p < near.Offsets[q+1]; p++ {
+					all[i] = min(all[i], lengths[order[first(s)+int(near.Index[p])]]+float64(sqrt(near.Dist2[p])))
+				}
+			}
 		}
 		return nil
 	})

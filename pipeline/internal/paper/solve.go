@@ -32,7 +32,7 @@ func (g *graph) solve(ctx context.Context, kind sparsegraph.Laplacian) (*embeddi
 	if g.kernel.Capped() && stat.Mean(g.degrees, nil) > wideDegree {
 		return g.solveWide(ctx, kind, lanczos.Options{Angle: sampledAngle, Filter: true, Seed: seed, Threads: threads, Progress: progress})
 	}
-	return embedding.Solve(ctx, g.matrix, embedding.Options{Laplacian: kind, Count: pairs, Seed: seed, Threads: threads, Progress: progress})
+	return embedding.Solve(ctx, g.matrix, embedding.Options{Laplacian: kind, Count: pairs, Seed: seed, Threads: threads, Memory: g.solverBytes, Progress: progress})
 }
 
 // solveWide runs on products alone, from a good start.
