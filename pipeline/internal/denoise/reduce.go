@@ -160,7 +160,11 @@ func (s *Space) fromStream(ctx context.Context, opt Options) error {
 		frame.Unit = 1
 		t.SetFrame(frame)
 	}
-	c, err := s.stream(ctx, t, opt, startVectors, 4)
+	passes := 4
+	if opt.Rule == AboveNoise {
+		passes-- // taking off the noise's level gains more than a pass
+	}
+	c, err := s.stream(ctx, t, opt, startVectors, passes)
 	if err != nil {
 		return err
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"unsafe"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -16,12 +17,12 @@ import (
 )
 
 const (
-	// bytesPerVectorEntry covers a vector, its float64 product and its next value.
-	bytesPerVectorEntry = 4 + 8 + 4
+	// bytesPerVectorEntry covers a vector and its float64 product.
+	bytesPerVectorEntry = 4 + 8
 	// settled is the growth of the variances above the noise, in one pass, at which the passes stop.
 	settled = 0.03
 	// The first pass only has to point the vectors roughly the right way, for which this much of a table will do.
-	warmUpValues, warmUpChunks = 1 << 24, 8
+	warmUpValues, warmUpChunks = 1 << 24, 4
 	// reachRows is how many rows tell what size is ordinary, before the first pass has.
 	reachRows = 32
 )
@@ -42,7 +43,8 @@ type iteration struct {
 	reach   float32 // the energy that wilder rows are pulled in to
 	common  float32 // what the vectors leave of the mean, and so of every row
 	sums    []float64
-	spare   []float32
+	// spanned says that the vectors are combinations of the rows, as they are after a pass and unlike random ones.
+	spanned bool
 }
 
 func (it *iteration) run(ctx context.Context) error {
@@ -55,7 +57,6 @@ func (it *iteration) run(ctx context.Context) error {
 		if pass == 0 {
 			stride = max(it.table.Rows/max(warmUpValues/it.table.Cols, warmUpChunks*it.table.Chunk), 1)
 		}
-		it.transpose()
 		p, err := crossProducts(ctx, it.table, stride, it.vectors.Rows, it.weigh, &it.sums)
 		if err != nil {
 			return err
@@ -72,7 +73,7 @@ func (it *iteration) run(ctx context.Context) error {
 		switch {
 		case pass > 0 && rank > it.vectors.Rows-4 && it.vectors.Rows == it.count && it.count < it.most:
 			it.addRandomVectors(it.most - it.count)
-			it.passes++
+			it.passes += 2
 		case pass+1 >= it.passes || (pass > 0 && math.Abs(captured-before) < settled*captured):
 			return nil
 		}
@@ -94,32 +95,17 @@ func (it *iteration) firstReach(ctx context.Context) error {
 
 func (it *iteration) addRandomVectors(count int) {
 	d, old := it.table.Cols, it.vectors
-	it.vectors, it.spare, it.sums = kernels.NewMatrix(old.Rows+count, d), nil, nil
+	it.vectors, it.sums = kernels.NewMatrix(old.Rows+count, d), nil
 	random, size := rand.New(rand.NewPCG(it.seed, uint64(old.Rows))), float32(math.Sqrt(12/float64(d)))
 	for i := copy(it.vectors.Data, old.Data); i < len(it.vectors.Data); i++ {
 		it.vectors.Data[i] = (random.Float32() - 0.5) * size
 	}
-	it.rest = Rest{}
-}
-
-// transpose lays the vectors out in the spare room as a product wants them, once for the whole pass.
-func (it *iteration) transpose() {
-	k, d := it.vectors.Rows, it.table.Cols
-	if len(it.spare) < k*d {
-		it.spare = make([]float32, k*d)
-	}
-	for lo := 0; lo < d; lo += table.StripCols {
-		for i := range k {
-			for j, v := range it.vectors.Row(i)[lo:min(lo+table.StripCols, d)] {
-				it.spare[(lo+j)*k+i] = v
-			}
-		}
-	}
+	it.rest, it.spanned = Rest{}, false
 }
 
 // weigh gives the rows' coordinates along the vectors, and less weight to a row that is noisy or far out.
 func (it *iteration) weigh(y, rows kernels.Matrix, energy, weights []float32, _ int) {
-	kernels.Mul(y, rows, table.Dense(it.spare[:rows.Cols*y.Cols], y.Cols))
+	kernels.MulTransB(y, rows, it.vectors)
 	for i, e := range energy {
 		weights[i] = e - it.common + it.ownShare(y.Row(i), e-it.common)
 	}
@@ -169,7 +155,8 @@ func (it *iteration) advance(ctx context.Context, p products) (err error) {
 
 func (it *iteration) nystrom(ctx context.Context, cross []float64) error {
 	k, d, threads := it.vectors.Rows, it.table.Cols, it.table.Team.Threads
-	z := table.Dense(it.spare[:k*d], d)
+	// The products are rounded in place: each float32 lands on a float64 that has been read.
+	z := table.Dense(unsafe.Slice((*float32)(unsafe.Pointer(&cross[0])), k*d), d)
 	for i, v := range cross {
 		z.Data[i] = float32(v)
 	}
@@ -196,6 +183,10 @@ func (it *iteration) nystrom(ctx context.Context, cross []float64) error {
 		return err
 	}
 	mix.Mul(mat.NewDense(kept, kept, axes), root)
+	if it.spanned && it.weighed {
+		kernels.Axpy(z.Data, -float32(it.noiseLevel()), it.vectors.Data[:k*d])
+	}
+	it.spanned = true
 	weights := narrowed(mix.RawMatrix().Data, kept, k)
 	it.vectors = table.Dense(it.vectors.Data[:kept*d], d)
 	err = parallel.Ranges(ctx, threads, d, 4096, func(_, lo, hi int) error {
@@ -204,4 +195,17 @@ func (it *iteration) nystrom(ctx context.Context, cross []float64) error {
 	})
 	orthonormalise(it.vectors)
 	return err
+}
+
+// noiseLevel returns the mean of the variances that the vectors leave, within the span of the rows.
+//
+// Where the columns outnumber the rows, noise gives every direction of that span nearly this variance, and a weak
+// component only a little more, so that C would need dozens of passes to part them. C less this level needs few.
+func (it *iteration) noiseLevel() float64 {
+	directions := min(it.rows-1, it.columns) - len(it.variances)
+	if directions < len(it.variances) {
+		return 0
+	}
+	// The last vector, which is likely noise, bounds the level where a few loud rows inflate the mean.
+	return min(max(it.total-floats.Sum(it.variances), 0)/float64(directions), it.variances[len(it.variances)-1])
 }

@@ -27,7 +27,8 @@ type Reader struct {
 // Unusable reports whether an energy marks a row that came as zeros.
 func Unusable(energy float32) bool { return !(energy <= math.MaxFloat32) }
 
-// Standard fills dst with the standard rows from first on. Its stride must be its width.
+// Standard fills dst with the standard rows from first on. Its stride must be its width, unless the rows are so wide
+// that they are read one at a time.
 func (r *Reader) Standard(dst kernels.Matrix, energy []float32, first int) error {
 	t := r.table
 	for lo, step := 0, max(blockValues/t.Cols, 1); lo < dst.Rows; lo += step {
@@ -53,12 +54,15 @@ func (r *Reader) Project(dst kernels.Matrix, energy []float32, basis kernels.Mat
 	t := r.table
 	for lo, step := 0, t.blockRows(); lo < dst.Rows; lo += step {
 		hi := min(lo+step, dst.Rows)
-		r.block = slices.Grow(r.block[:0], (hi-lo)*t.Cols)[:(hi-lo)*t.Cols]
-		if err := r.load(r.block, first+lo); err != nil {
-			return err
+		block := t.buffer(r.block, hi-lo)
+		r.block = block.Data
+		for i, run := 0, max(blockValues/t.Cols, 1); i < block.Rows; i += run {
+			if err := r.load(block.Data[i*block.Stride:][:min(run, block.Rows-i)*t.Cols], first+lo+i); err != nil {
+				return err
+			}
 		}
 		scores := dst.Slice(lo, hi, 0, dst.Cols)
-		kernels.Project(scores, Dense(r.block, t.Cols), t.centre, t.scale, basis, energy[lo:hi])
+		kernels.Project(scores, block, t.centre, t.scale, basis, energy[lo:hi])
 		if err := r.screen(scores, energy[lo:hi], first+lo); err != nil {
 			return err
 		}

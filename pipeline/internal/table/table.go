@@ -13,16 +13,20 @@ import (
 	"math/bits"
 
 	"github.com/spectral-seriation/seriate/formats"
+	"github.com/spectral-seriation/seriate/internal/hugepage"
 	"github.com/spectral-seriation/seriate/internal/parallel"
 	"github.com/spectral-seriation/seriate/internal/team"
+	"github.com/spectral-seriation/seriate/kernels"
 )
 
 const (
 	// blockValues is the size of one read, which stays in a core's own cache.
 	blockValues = 1 << 16
 	// A chunk has about chunkValues values, within these bounds on its rows.
-	chunkValues                = 1 << 21
+	chunkValues                = 1 << 22
 	minChunkRows, maxChunkRows = 16, 4096
+	// wideChunkRows is what it takes for a chunk to outweigh the vectors and sums that a sweep fetches with it.
+	wideChunkRows = 32
 )
 
 // Table is the input, as this process sees it.
@@ -66,8 +70,8 @@ func New(source formats.Rows, workers team.Team, skipInvalid bool) (*Table, erro
 			rows, cols, leads[0], leads[1])
 	}
 	t := &Table{Rows: rows, Cols: cols, Team: workers, source: source, skipInvalid: skipInvalid}
-	t.Chunk = 1 << (bits.Len(uint(max(min(chunkValues/cols, rows/16, maxChunkRows), minChunkRows))) - 1)
-	for t.Chunk > 1 && (t.SweepBytes() > workers.Memory/4 || t.Chunk > max(rows/4, 1)) {
+	t.Chunk = 1 << (bits.Len(uint(max(min(max(chunkValues/cols, wideChunkRows), rows/16, maxChunkRows), minChunkRows))) - 1)
+	for t.Chunk > 1 && (t.SweepBytes() > workers.Memory/3 || t.Chunk > max(rows/4, 1)) {
 		t.Chunk /= 2
 	}
 	chunks := (rows + t.Chunk - 1) / t.Chunk
@@ -83,6 +87,20 @@ func (t *Table) Own() int { return t.End - t.First }
 // that they are projected on is not fetched once for each.
 func (t *Table) blockRows() int {
 	return min(max(blockValues/t.Cols, min(t.Chunk, 16)), maxChunkRows)
+}
+
+// buffer returns a matrix for so many rows, in the given memory if that is large enough. Rows that are read one at a
+// time lie an odd number of cache lines apart: volumes are often a power of two long, and would then all compete for
+// the same sets of the cache.
+func (t *Table) buffer(memory []float32, rows int) kernels.Matrix {
+	stride := t.Cols
+	if t.Cols >= blockValues {
+		stride = ((t.Cols+15)/16 | 1) * 16
+	}
+	if cap(memory) < rows*stride {
+		memory = hugepage.Make[float32](rows * stride)
+	}
+	return kernels.Matrix{Rows: rows, Cols: t.Cols, Stride: stride, Data: memory[:rows*stride]}
 }
 
 // Workers returns the number of threads whose blocks fit in a quarter of the memory budget.
