@@ -25,7 +25,7 @@ func BenchmarkRoutes(b *testing.B) {
 						benchmarkRoute(b, "products", g, productsCost(g, plan))
 					}
 					if n > 1000 {
-						benchmarkRoute(b, "multigrid", g, multigridCost(g, 3))
+						benchmarkRoute(b, "multigrid", g, multigridCost(g, 2))
 					}
 					if plan.Work < 2e9 {
 						benchmarkRoute(b, "inverse", g, inverseCost(g, plan))

@@ -151,6 +151,22 @@ func (p *problem) trivial() *Result {
 	return result
 }
 
+// unknown returns the number of eigenpairs to search for.
+func (p *problem) unknown() int {
+	if p.exact {
+		return p.Count - 1
+	}
+	return p.Count
+}
+
+// bounded undoes rounding that has taken an eigenvalue below the trivial one.
+func (p *problem) bounded(value float64) float64 {
+	if p.exact {
+		return max(value, 0)
+	}
+	return value
+}
+
 // readableAngle is an error in the vectors that lies far below what noise leaves in positions.
 const readableAngle = 1e-4
 
@@ -163,7 +179,7 @@ func (p *problem) byProducts(ctx context.Context) (*Result, error) {
 	if p.exact {
 		result, opt.Known = p.trivial(), [][]float32{p.stationary}
 	}
-	found, err := p.largest(ctx, p.affinity, p.Count-len(opt.Known), opt)
+	found, err := p.largest(ctx, p.affinity, p.unknown(), opt)
 	if errors.Is(err, lanczos.ErrNotConverged) {
 		err = fmt.Errorf("%w; a wider graph converges sooner, so try a larger --sigma or --neighbors", err)
 	}
@@ -172,11 +188,7 @@ func (p *problem) byProducts(ctx context.Context) (*Result, error) {
 	}
 	for j, vector := range found.Vectors {
 		p.affinity.Recover(vector)
-		value := 1 - found.Values[j]
-		if p.exact {
-			value = max(value, 0) // only rounding can take it below the trivial one
-		}
-		result.add(value, vector, found.Residuals[j])
+		result.add(p.bounded(1-found.Values[j]), vector, found.Residuals[j])
 	}
 	result.Products = p.products
 	return result, nil

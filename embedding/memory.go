@@ -22,9 +22,9 @@ func inverseBytes(plan *envelope.Plan, count int) int64 {
 	return productsBytes(rows, count) + 8*int64(plan.Entries) + 8*int64(rows)*int64(count+lanes)
 }
 
-func multigridBytes(g *sparsegraph.CSR, count int) int64 {
+func multigridBytes(g *sparsegraph.CSR, unknown int) int64 {
 	const hierarchyBlocks, transferBytes = 2, 48
-	perRow := rowBytes + transferBytes + 4*(count+(lobpcg.Blocks+hierarchyBlocks)*lobpcg.Width(count-1))
+	perRow := rowBytes + transferBytes + 4*(1+unknown+(lobpcg.Blocks+hierarchyBlocks)*lobpcg.Width(unknown))
 	return int64(g.Size())*int64(perRow) + int64(len(g.Columns))
 }
 

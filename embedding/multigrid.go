@@ -18,24 +18,36 @@ const (
 
 // byMultigrid searches with an approximate inverse of the Laplacian, so that tiny gaps cost no more than wide ones.
 func (p *problem) byMultigrid(ctx context.Context) (*Result, error) {
-	wanted, before := p.Count-1, p.products
-	hierarchy, err := multigrid.New(ctx, p.graph, p.stationary, lobpcg.Width(wanted), p.Threads)
+	wanted, before := p.unknown(), p.products
+	g, null, width := p.graph, p.stationary, lobpcg.Width(wanted)
+	var order []int32
+	if scattered(g, width) && p.fits(multigridBytes(g, wanted)+8*int64(len(g.Columns))+24*int64(g.Size())) {
+		g, order = breadthFirst(g)
+		null = gather(null, order)
+	}
+	hierarchy, err := multigrid.New(ctx, g, null, width, p.Threads)
 	if err != nil {
 		return nil, err
 	}
 	opt := lobpcg.Options{Angle: preconditionedAngle, Tolerance: cmp.Or(p.Tolerance, looseTolerance), Seed: p.Seed, Threads: p.Threads,
-		Progress: func(products int) { p.report(before + products) }}
+		Rough: !p.exact, Progress: func(products int) { p.report(before + products) }}
 	if p.Tolerance > 0 {
 		opt.Angle = roughAngle
 	}
-	found, err := lobpcg.Smallest(ctx, hierarchy, p.stationary, wanted, opt)
+	found, err := lobpcg.Smallest(ctx, hierarchy, null, wanted, opt)
 	if err != nil {
 		return nil, err
 	}
-	result := p.trivial()
+	result := &Result{}
+	if p.exact {
+		result = p.trivial()
+	}
 	for j, vector := range found.Vectors {
+		if order != nil {
+			vector = scatter(vector, order)
+		}
 		p.affinity.Recover(vector)
-		result.add(max(found.Values[j], 0), vector, found.Residuals[j])
+		result.add(p.bounded(found.Values[j]), vector, found.Residuals[j])
 	}
 	result.Products = p.products
 	return result, nil

@@ -7,7 +7,10 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/spectral-seriation/seriate/embedding/internal/envelope"
+	"github.com/spectral-seriation/seriate/internal/testenv"
 	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/sparsegraph"
 )
@@ -92,11 +95,33 @@ func TestASheetTakesFewProductsUnlessMemoryIsShort(t *testing.T) {
 	const n = 20_000
 	g := curve(t, n, 10, 2, 0.4, true)
 	quick, lean := routes["chosen"].on(t, g, Options{Count: 5}), Options{Count: 5, Memory: productsBytes(n, 5)}
-	if lean.fits(multigridBytes(g, 5)) || lean.fits(inverseBytes(envelope.NewPlan(g, n), 5)) {
+	if lean.fits(multigridBytes(g, 4)) || lean.fits(inverseBytes(envelope.NewPlan(g, n), 5)) {
 		t.Fatal("the other routes should need more memory than products")
 	}
 	slow := routes["chosen"].on(t, g, lean)
 	if math.Abs(quick.Values[4]/slow.Values[4]-1) > 1e-4 || 2*quick.Products > slow.Products {
 		t.Errorf("got %g in %d products, and with little memory %g in %d", quick.Values, quick.Products, slow.Values, slow.Products)
+	}
+}
+
+func TestMultigridFindsTheAveragedLaplaciansNegativeEigenvalues(t *testing.T) {
+	g, opt := curve(t, 4000, 12, 2, 0.05, false), Options{Laplacian: sparsegraph.Averaged, Count: 3}
+	want, got := routes["products"].on(t, g, opt), routes["chosen"].on(t, g, opt)
+	if !floats.EqualApprox(got.Values, want.Values, 1e-7) || got.Values[0] >= 0 || 2*got.Products > want.Products {
+		t.Errorf("got %g in %d products, want %g in far fewer than %d", got.Values, got.Products, want.Values, want.Products)
+	}
+}
+
+func TestRenumberingChangesNothingButTheStart(t *testing.T) {
+	testenv.Slow(t, "only a large graph is renumbered")
+	g, opt := curve(t, 80_000, 10, 2, 0.3, false), Options{Count: 18}
+	if !scattered(g, 24) {
+		t.Fatal("the rows should be scattered")
+	}
+	got := routes["chosen"].on(t, g, opt)
+	opt.Memory = multigridBytes(g, 17) // no room for a copy
+	want := routes["chosen"].on(t, g, opt)
+	if overlap := kernels.Dot(got.Vectors[1], want.Vectors[1]); !floats.EqualApprox(got.Values, want.Values, 1e-7) || math.Abs(overlap) < 0.9999 {
+		t.Errorf("got %g, want %g; the second vectors overlap by %g", got.Values, want.Values, overlap)
 	}
 }

@@ -59,12 +59,3 @@ func SolvePoints(ctx context.Context, points []float32, dims int, near Neighborh
 		return nil
 	})
 }
-
-// scatter moves each value i to order[i].
-func scatter[T any](values []T, order []int32) []T {
-	moved := make([]T, len(values))
-	for i, place := range order {
-		moved[place] = values[i]
-	}
-	return moved
-}

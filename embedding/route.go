@@ -17,15 +17,12 @@ const resolvable = 1e-5
 
 // solve takes a connected graph by the route that should be quickest.
 func (p *problem) solve(ctx context.Context) (*Result, error) {
-	if !p.exact {
-		return p.byProducts(ctx) // the averaged Laplacian has negative eigenvalues of unknown size
-	}
 	g, long := p.graph, p.suitsMultigrid()
 	// The factor keeps every digit of a tiny eigenvalue, which is worth some time.
 	const precisionWorth = 2
 	limit := math.Inf(1)
 	if long {
-		limit = precisionWorth * multigridCost(g, p.Count)
+		limit = precisionWorth * multigridCost(g, p.unknown())
 	}
 	plan := p.plan(limit)
 	if plan != nil && inverseCost(g, plan) <= min(limit, productsCost(g, plan)) {
@@ -55,7 +52,7 @@ func (p *problem) solve(ctx context.Context) (*Result, error) {
 // favour products, since the gap after the last is wider.
 func (p *problem) suitsMultigrid() bool {
 	n := p.graph.Size()
-	return n >= 200*lobpcg.Width(p.Count-1) && hops(p.graph) >= min(4+p.Count/8, 8) && p.fits(multigridBytes(p.graph, p.Count))
+	return n >= 200*lobpcg.Width(p.unknown()) && hops(p.graph) >= min(4+p.Count/8, 8) && p.fits(multigridBytes(p.graph, p.unknown()))
 }
 
 // hops returns how many hops from the middle row it takes to reach a sixteenth of the rows. Products need about as many
@@ -80,6 +77,9 @@ func hops(g *sparsegraph.CSR) (count int) {
 // plan returns the numbering for a factor, or nil if there is none that fits in memory, or that might cost less than
 // the limit.
 func (p *problem) plan(limit float64) *envelope.Plan {
+	if !p.exact {
+		return nil // the averaged Laplacian has negative eigenvalues of unknown size
+	}
 	// The factor may take twice the memory of the graph, or 128 MB.
 	n, maxEntries := p.graph.Size(), max(2*len(p.graph.Columns), 1<<24)
 	width := min(3*float64(maxEntries/n), 1024, 1.5*math.Sqrt(2*limit/factorCost/float64(n)))
@@ -103,6 +103,6 @@ func productsCost(g *sparsegraph.CSR, plan *envelope.Plan) float64 {
 	return passes * (0.4*float64(len(g.Columns)) + 8*float64(g.Size()) + 2000)
 }
 
-func multigridCost(g *sparsegraph.CSR, count int) float64 {
-	return float64(lobpcg.Width(count-1)) * (6*float64(len(g.Columns)) + 150*float64(g.Size()))
+func multigridCost(g *sparsegraph.CSR, unknown int) float64 {
+	return float64(lobpcg.Width(unknown)) * (6*float64(len(g.Columns)) + 150*float64(g.Size()))
 }

@@ -35,8 +35,10 @@ type Options struct {
 	Angle float64
 	// Tolerance bounds each residual.
 	Tolerance float64
-	Seed      uint64
-	Threads   int
+	// Rough says that null is only close to the lowest eigenvector, which is then searched for too, as the first of the k.
+	Rough   bool
+	Seed    uint64
+	Threads int
 	// Progress is told the number of vectors that have been multiplied by L, the preconditioner's two each included.
 	Progress func(products int)
 }
@@ -87,15 +89,19 @@ func Smallest(ctx context.Context, op Operator, null []float32, k int, opt Optio
 	}
 	s := &search{Options: opt, ctx: ctx, op: op, width: width, rows: block(1 + 6*width), a: block(width), b: block(width),
 		scratch: make([]kernels.Matrix, parallel.Workers(opt.Threads))}
+	if err := op.Random(s.b.Data, opt.Seed); err != nil {
+		return nil, err
+	}
+	home := s.rows
+	if opt.Rough {
+		home = s.b // as one of the vectors to start from, which leaves zeros to be projected out
+	}
 	_, err := s.sum(0, 0, func(lo, hi int, _, _ kernels.Matrix) {
 		for i := lo; i < hi; i++ {
-			s.rows.Data[i*s.rows.Stride] = null[i]
+			home.Data[i*home.Stride] = null[i]
 		}
 	})
 	if err != nil {
-		return nil, err
-	}
-	if err := op.Random(s.b.Data, opt.Seed); err != nil {
 		return nil, err
 	}
 	for step := range maxSteps {

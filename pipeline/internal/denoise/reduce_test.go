@@ -150,16 +150,16 @@ func TestTheRankIsWhatStandsAboveTheNoiseAndJunkAmongWideRowsAddsNothing(t *test
 	}
 }
 
-// Among 200 times as many columns as rows, this component has only 1.5 times the variance of the noise's strongest.
+// Among 200 times as many columns as rows, this component adds only a quarter to the variance that noise gives it.
 func TestAWeakComponentOfVeryWideRowsIsFoundInThePassesAllowed(t *testing.T) {
 	const rows, cols = 120, 24_000
 	random := rand.New(rand.NewPCG(3, 4))
 	x, truth := gaussian(random, rows, cols, 1), gaussian(random, rows, 1, 1)
 	var signal mat.Dense
-	signal.Mul(truth, gaussian(random, 1, cols, 0.08))
+	signal.Mul(truth, gaussian(random, 1, cols, 0.045))
 	x.Add(x, &signal)
 	scores := coordinates(t, reduce(t, x, 12<<20, denoise.Options{}))
-	if r := math.Abs(stat.Correlation(mat.Col(nil, 0, scores), truth.RawMatrix().Data, nil)); r < 0.97 {
+	if r := math.Abs(stat.Correlation(mat.Col(nil, 0, scores), truth.RawMatrix().Data, nil)); r < 0.9 {
 		t.Errorf("the first component follows the planted one with a correlation of %.3f", r)
 	}
 }

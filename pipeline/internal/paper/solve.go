@@ -11,15 +11,16 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/spectral-seriation/seriate/embedding"
+	"github.com/spectral-seriation/seriate/internal/robust"
 	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/lanczos"
 	"github.com/spectral-seriation/seriate/sparsegraph"
 )
 
 const (
-	// wideDegree is the mean degree above which a graph is too wide to factor, so that embedding has no route to
-	// choose.
-	wideDegree = 500
+	// A graph is too wide to factor above the mean degree wideDegree, and too short for multigrid while no coordinate
+	// spreads over shortSpread bandwidths. Then embedding has no route to choose.
+	wideDegree, shortSpread = 500, 4
 	// sampledAngle is about the smooth error that sampling edges leaves in a large graph's eigenvectors. Solving
 	// more closely would gain nothing.
 	sampledAngle = 1e-3
@@ -29,10 +30,23 @@ const (
 func (g *graph) solve(ctx context.Context, kind sparsegraph.Laplacian) (*embedding.Result, error) {
 	progress := func(products int) { g.opt.report("eigenvectors", products) }
 	seed, threads := g.opt.Graph.Seed, g.opt.Graph.Threads
-	if g.kernel.Capped() && stat.Mean(g.degrees, nil) > wideDegree {
+	if g.kernel.Capped() && stat.Mean(g.degrees, nil) > wideDegree && g.spread() < shortSpread*g.opt.Graph.Sigma {
 		return g.solveWide(ctx, kind, lanczos.Options{Angle: sampledAngle, Filter: true, Seed: seed, Threads: threads, Progress: progress})
 	}
 	return embedding.Solve(ctx, g.matrix, embedding.Options{Laplacian: kind, Count: pairs, Seed: seed, Threads: threads, Memory: g.solverBytes, Progress: progress})
+}
+
+// spread returns the largest standard deviation of a coordinate, on a sample.
+func (g *graph) spread() (largest float64) {
+	rows := robust.Evenly(g.points.Rows, 256)
+	values := make([]float64, len(rows))
+	for d := range g.points.Cols {
+		for s, i := range rows {
+			values[s] = float64(g.points.Row(i)[d])
+		}
+		largest = max(largest, stat.StdDev(values, nil))
+	}
+	return largest
 }
 
 // solveWide runs on products alone, from a good start.
