@@ -65,6 +65,7 @@ type header struct {
 	Contrast    consensus.Spread `json:"contrast"`
 	Residual    consensus.Spread `json:"residual"`
 	Reliability float64          `json:"reliability"`
+	Empty       float64          `json:"empty"`
 	Loops       []bool           `json:"loops"`
 	Summary     pipeline.Summary `json:"summary"`
 	Findings    Findings         `json:"findings"`
@@ -76,7 +77,7 @@ func (m *Model) Save(w io.Writer) error {
 		return errNoModel
 	}
 	c := m.consensus
-	h := header{modelFormat, m.box, m.width, m.shells, m.basis.Shells, c.Contrast, c.Residual, c.Reliability, nil, m.summary, m.findings}
+	h := header{modelFormat, m.box, m.width, m.shells, m.basis.Shells, c.Contrast, c.Residual, c.Reliability, c.Empty, nil, m.summary, m.findings}
 	a := &archive{writer: zip.NewWriter(w)}
 	for k, curve := range m.manifold {
 		h.Loops = append(h.Loops, curve.Loop)
@@ -133,7 +134,7 @@ func (a *archive) model(h header) *Model {
 	a.require(h.Contrast.Centre > 0, "its contrast is not positive")
 	m := &Model{
 		box: h.Box, width: h.Width, shells: h.Shells, summary: h.Summary, findings: h.Findings, basis: components.Basis{Shells: h.MapShells},
-		consensus: &consensus.Consensus{Contrast: h.Contrast, Residual: h.Residual, Reliability: h.Reliability},
+		consensus: &consensus.Consensus{Contrast: h.Contrast, Residual: h.Residual, Reliability: h.Reliability, Empty: h.Empty},
 	}
 	side, mapSide := fourier.SideFor(h.Shells), fourier.SideFor(h.MapShells)
 	m.consensus.Mean, _ = get[float32](a, "mean", side, side, side)

@@ -13,6 +13,7 @@ import (
 	"github.com/spectral-seriation/seriate/formats"
 	"github.com/spectral-seriation/seriate/formats/detect"
 	"github.com/spectral-seriation/seriate/internal/parallel"
+	"github.com/spectral-seriation/seriate/particles"
 	"github.com/spectral-seriation/seriate/pipeline"
 )
 
@@ -26,6 +27,8 @@ type job struct {
 	result  *pipeline.Result
 	summary any
 	err     error
+	// particles is the whole result of a job on a refinement.
+	particles *particles.Result
 	// pins lets C hold on to the arrays of the result.
 	pins runtime.Pinner
 

@@ -76,7 +76,7 @@ func TestSharedLibrary(t *testing.T) {
 	t.Run("the command's models", func(t *testing.T) {
 		python := testenv.Python(t, "numpy")
 		run(t, ".", "go", "build", "-o", dir, "../seriate")
-		run(t, dir, append(settings, python, "-c", sameAsCommand)...)
+		run(t, dir, append(settings, python, "-c", sameAsCommand+sameParticles)...)
 	})
 }
 
@@ -92,4 +92,23 @@ for name in ("t", "order", "t_sd", "outlier"):
 result.model.save("saved.npz")
 command("place saved.npz data/x.npy -o placed")
 assert np.array_equal(seriate.Model.load("run/model.npz").place(x).t, np.load("placed/t.npy"))
+`
+
+const sameParticles = `
+import pickle
+command("synth particles-hinge -o stack --rows 1500 --size 24 --noise 2")
+command("particles stack/particles.star -o motion")
+found = seriate.particles("stack/particles.star")
+assert (found.verdict, found.mean.shape) == ("curve", (24, 24, 24)), found
+for name in ("t", "t_sd", "outlier", "latent", "precision"):
+    assert np.array_equal(getattr(found, name), np.load(f"motion/{name}.npy")), name
+found.model.save("motion.npz")
+command("place motion.npz stack/particles.star -o more")
+more = pickle.loads(pickle.dumps(seriate.ParticleModel.load("motion"))).place("stack/particles.star")
+assert np.array_equal(more.t, np.load("more/t.npy")) and more.mean is None
+try:
+    seriate.particles("stack/particles.mrcs")
+    raise SystemExit("images without poses were taken")
+except seriate.SeriateError as error:
+    assert "no poses" in str(error), error
 `

@@ -46,6 +46,20 @@ int seriate_embed(const seriate_rows *rows, const seriate_matrix *affinity, cons
     return seriateGoEmbed((seriate_rows *)rows, (seriate_matrix *)affinity, (char *)options, embedding, part, job, error);
 }
 
+int seriate_particles(const char *path, const void *model, int64_t size, const char *options, seriate_handle *job,
+                      seriate_error *error) {
+    if (forked(error)) return SERIATE_FORKED;
+    return seriateGoParticles((char *)path, (void *)model, size, (char *)options, job, error);
+}
+
+int seriate_particle_results(seriate_handle job, seriate_particle_result *result, seriate_error *error) {
+    return forked(error) ? SERIATE_FORKED : seriateGoParticleResults(job, result, error);
+}
+
+int seriate_particle_model(seriate_handle job, void *buffer, int64_t capacity, int64_t *size, seriate_error *error) {
+    return forked(error) ? SERIATE_FORKED : seriateGoParticleModel(job, buffer, capacity, size, error);
+}
+
 int seriate_wait(seriate_handle job, int32_t milliseconds, seriate_error *error) {
     return forked(error) ? SERIATE_FORKED : seriateGoWait(job, milliseconds, error);
 }

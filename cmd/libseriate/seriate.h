@@ -69,6 +69,14 @@ typedef struct {
     uint8_t *outlier; /* 1 for a row that is off the curve, or skipped */
 } seriate_result;
 
+/* What a job on particles has besides. The arrays belong to the job. */
+typedef struct {
+    int64_t rank;
+    float *latent;    /* rank coordinates for each particle */
+    float *precision; /* rank x rank for each particle */
+    float *mean;      /* a cube of the images' side, or NULL for particles that were placed */
+} seriate_particle_result;
+
 /* Returns the SERIATE_ABI_VERSION that the library was built with. */
 int seriate_abi_version(void);
 
@@ -98,6 +106,18 @@ int seriate_place(seriate_handle model, const seriate_rows *rows, const char *op
  */
 int seriate_embed(const seriate_rows *rows, const seriate_matrix *affinity, const char *options, double *embedding,
                   int64_t *part, seriate_handle *job, seriate_error *error);
+
+/*
+ * Starts a job that finds the motion in the particles of a refinement's file. If model is not NULL, it holds the size
+ * bytes of a particles.npz, and they are placed on that. The keys of options are the flags of seriate particles: poses,
+ * ctf, passthrough, datadir and mask, which are paths, and resolution, topology, skip_invalid, seed, threads and memory.
+ * The job has the usual results, but seriate_model gives 0. seriate_particle_model writes its particles.npz, in the way
+ * that seriate_save does.
+ */
+int seriate_particles(const char *path, const void *model, int64_t size, const char *options, seriate_handle *job,
+                      seriate_error *error);
+int seriate_particle_results(seriate_handle job, seriate_particle_result *result, seriate_error *error);
+int seriate_particle_model(seriate_handle job, void *buffer, int64_t capacity, int64_t *size, seriate_error *error);
 
 /* Returns how a job ended, or SERIATE_RUNNING after so many milliseconds. A negative number waits for the end. */
 int seriate_wait(seriate_handle job, int32_t milliseconds, seriate_error *error);

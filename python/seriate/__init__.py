@@ -12,8 +12,9 @@ from ._estimator import Seriation
 from ._library import SeriateError
 from ._model import Model, Result
 from ._order import order, order_matrix
+from ._particles import ParticleModel, ParticleResult, particles
 from ._sklearn import NotFittedError
 
-__all__ = ["Model", "NotFittedError", "Result", "SeriateError", "Seriation", "SpectralEmbedding", "order",
-           "order_matrix"]
+__all__ = ["Model", "NotFittedError", "ParticleModel", "ParticleResult", "Result", "SeriateError", "Seriation",
+           "SpectralEmbedding", "order", "order_matrix", "particles"]
 __version__ = "0.1.0"

@@ -30,6 +30,8 @@ type Consensus struct {
 	Contrast, Residual Spread
 	// Reliability is the share of the scales' variance that is not noise.
 	Reliability float64
+	// Empty is the share of the images that hold no particle. Half of those have a scale below 0.
+	Empty float64
 }
 
 // Spread is a median, and a standard deviation that outliers do not move.
@@ -82,6 +84,11 @@ func Fit(ctx context.Context, s *samples.Store) (*Consensus, error) {
 	}
 	c.Contrast, c.Residual = spreadOf(all[0]), spreadOf(all[1])
 	c.Reliability = max(0, 1-robust.Median(all[2])/(c.Contrast.SD*c.Contrast.SD))
+	for _, scale := range all[0] {
+		if scale < 0 {
+			c.Empty += 2 / float64(len(all[0]))
+		}
+	}
 	c.judge(s, fits)
 	if variances, err = power(ctx, s, nil); err != nil {
 		return nil, err
@@ -103,14 +110,18 @@ func (c *Consensus) Subtract(ctx context.Context, s *samples.Store) error {
 	return err
 }
 
-// judge marks junk, and shrinks each particle's scale towards the usual one by the share that is noise.
+// judge marks junk, which includes what is likelier to be empty than not, and shrinks each particle's scale towards the usual one by the share that is noise.
 func (c *Consensus) judge(s *samples.Store, f fits) {
 	for i := range s.Particles {
 		p, off := &s.Particles[i], f.contrast[i]-c.Contrast.Centre
 		p.Junk = p.Junk || !(math.Abs(off) < contrastDeviations*c.Contrast.SD && f.residual[i] < c.Residual.Centre+residualDeviations*c.Residual.SD)
+		p.Junk = p.Junk || c.Empty*normal(f.contrast[i], math.Sqrt(f.noise[i])) > (1-c.Empty)*normal(off, c.Contrast.SD)
 		p.Contrast = float32(min(max(1+c.Reliability*off/c.Contrast.Centre, faintest), 1/faintest))
 	}
 }
+
+// normal is the Gaussian density, up to a constant.
+func normal(x, sd float64) float64 { return math.Exp(-x*x/(2*sd*sd)) / sd }
 
 // projector gives the mean map's samples for the particles of a store.
 type projector struct {

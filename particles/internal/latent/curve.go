@@ -22,12 +22,13 @@ type Curve struct {
 	Points *mat.Dense
 	Share  []float64
 
-	degree  int        // the number of functions that the points are a sum of
-	penalty *mat.Dense // their roughness
+	degree    int        // the number of functions that the points are a sum of
+	penalty   *mat.Dense // their roughness
+	stiffness float64
 }
 
 func newCurve(loop bool, nodes, degree, dims int) *Curve {
-	c := &Curve{Loop: loop, Points: mat.NewDense(nodes, dims, nil), Share: slices.Repeat([]float64{1 / float64(nodes)}, nodes), degree: degree}
+	c := &Curve{Loop: loop, Points: mat.NewDense(nodes, dims, nil), Share: slices.Repeat([]float64{1 / float64(nodes)}, nodes), degree: degree, stiffness: supple}
 	c.penalty = c.roughness()
 	return c
 }

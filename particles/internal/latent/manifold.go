@@ -15,9 +15,10 @@ const (
 	// One curve has a node for each standard deviation of the noise, within these bounds. Two have pairNodes each.
 	fewestNodes, MostNodes, pairNodes = 48, 256, 24
 	// Detail finer than the noise is not in the data, and each step would only make more of it up. So a step passes
-	// evenness of the particles over a distance of one standard deviation, and the fit pays stiffness times the
-	// squared curvature in that unit.
-	evenness, stiffness = 0.01, 0.2
+	// evenness of the particles over a distance of one standard deviation, and a curve pays for its squared curvature
+	// in that unit. It is supple while it finds its way, and stiff once chosen, as its wiggles would show as wells in its
+	// density. A faint loop that was as stiff as an open curve would shrink to nothing.
+	evenness, supple, stiff, stiffLoop = 0.01, 0.005, 0.2, 0.05
 )
 
 // Manifold is a prior under which a particle's coordinates are the sum of a point from each of one or two curves,
@@ -196,7 +197,7 @@ func (m Manifold) regress(pulls *mat.Dense, weights, counts []float64) {
 	for k, c := range m {
 		shares[k] = make([]float64, len(c.Share))
 		var penalty mat.Dense
-		penalty.Scale(stiffness*floats.Sum(weights)*math.Pow(turn/max(c.Length(), turn), 4), c.penalty)
+		penalty.Scale(c.stiffness*floats.Sum(weights)*math.Pow(turn/max(c.Length(), turn), 4), c.penalty)
 		own := left.Slice(starts[k], starts[k]+c.degree, starts[k], starts[k]+c.degree).(*mat.Dense)
 		own.Add(own, &penalty)
 	}

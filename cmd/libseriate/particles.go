@@ -1,0 +1,153 @@
+package main
+
+// #include "seriate.h"
+import "C"
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"runtime"
+	"slices"
+	"strings"
+	"unsafe"
+
+	"github.com/spectral-seriation/seriate/formats/detect"
+	"github.com/spectral-seriation/seriate/internal/sysmem"
+	"github.com/spectral-seriation/seriate/particles"
+	"github.com/spectral-seriation/seriate/pipeline"
+)
+
+// particleOptions has the names and meanings of the flags of seriate particles.
+type particleOptions struct {
+	Poses       string            `json:"poses"`
+	CTF         string            `json:"ctf"`
+	Passthrough string            `json:"passthrough"`
+	DataDir     string            `json:"datadir"`
+	Mask        string            `json:"mask"`
+	Resolution  float64           `json:"resolution"`
+	Topology    pipeline.Topology `json:"topology"`
+	SkipInvalid bool              `json:"skip_invalid"`
+	Seed        uint64            `json:"seed"`
+	Threads     int               `json:"threads"`
+	Memory      float64           `json:"memory"`
+}
+
+// particleSummary is a summary with what the command's has under "particles".
+type particleSummary struct {
+	*pipeline.Summary
+	Shape     []int              `json:"row_shape"`
+	PixelSize float64            `json:"pixel_size"`
+	Findings  particles.Findings `json:"particles"`
+}
+
+//export seriateGoParticles
+func seriateGoParticles(path *C.char, model unsafe.Pointer, size C.int64_t, options *C.char, handle *C.seriate_handle, failure *C.seriate_error) C.int {
+	return create(handle, failure, func() (any, error) {
+		var o particleOptions
+		decoder := json.NewDecoder(strings.NewReader(cmp.Or(C.GoString(options), "{}")))
+		decoder.DisallowUnknownFields()
+		if err := decoder.Decode(&o); err != nil {
+			return nil, fmt.Errorf("reading the options: %w", err)
+		} else if path == nil {
+			return nil, errNull
+		}
+		var fitted *particles.Model
+		if model != nil {
+			var err error
+			content := view[byte]((*byte)(model), max(int64(size), 0))
+			if fitted, err = particles.LoadModel(bytes.NewReader(content), int64(len(content))); err != nil {
+				return nil, err
+			}
+		}
+		input := C.GoString(path)
+		return launch(func(ctx context.Context, j *job) error { return j.onParticles(ctx, input, fitted, o) }), nil
+	})
+}
+
+// onParticles orders a refinement, or places it if there is a model.
+func (j *job) onParticles(ctx context.Context, path string, model *particles.Model, o particleOptions) error {
+	opt := particles.Options{
+		Resolution: o.Resolution, Topology: o.Topology, Seed: o.Seed, SkipInvalid: o.SkipInvalid, Progress: j.report,
+		Threads: min(o.Threads, runtime.NumCPU()), Memory: int64(math.Ceil(max(min(o.Memory, float64(sysmem.Available())), -1))),
+	}
+	if err := opt.Validate(); err != nil {
+		return err
+	}
+	in, stack, err := detect.OpenStack(ctx, path, detect.StackOptions{DataDir: o.DataDir, Passthrough: o.Passthrough, Poses: o.Poses, CTF: o.CTF, Memory: opt.Memory})
+	if err != nil {
+		return err
+	}
+	defer func() { _ = in.Close() }()
+	if o.Mask != "" {
+		if opt.Mask, err = detect.OpenStackMask(ctx, o.Mask, in.Shape[0]); err != nil {
+			return err
+		}
+	}
+	opt.Memory = max(sysmem.Budget(opt.Memory)-in.Held(), 1)
+	call := particles.Order
+	if model != nil {
+		call = model.Place
+	}
+	r, err := call(ctx, stack, opt)
+	if err = cmp.Or(in.Unchanged(), err); err != nil {
+		return err
+	}
+	r.Warnings = slices.Concat(in.Notes, r.Warnings)
+	j.result, j.particles, j.summary = r.Result, r, particleSummary{&r.Summary, in.Shape, in.PixelSize, r.Findings}
+	j.pinArrays()
+	for _, values := range [][]float32{r.Latent, r.Precision, r.Mean} {
+		if values != nil {
+			j.pins.Pin(&values[0])
+		}
+	}
+	return nil
+}
+
+func particlesOf(handle C.seriate_handle) (*particles.Result, error) {
+	if _, err := resultOf(uint64(handle)); err != nil {
+		return nil, err
+	}
+	j, err := lookup[*job](uint64(handle), "job")
+	if err != nil {
+		return nil, err
+	} else if j.particles == nil {
+		return nil, errors.New("the job is not one of seriate_particles")
+	}
+	return j.particles, nil
+}
+
+//export seriateGoParticleResults
+func seriateGoParticleResults(handle C.seriate_handle, result *C.seriate_particle_result, failure *C.seriate_error) C.int {
+	return status(failure, func() error {
+		r, err := particlesOf(handle)
+		switch {
+		case err != nil:
+			return err
+		case result == nil:
+			return errNull
+		}
+		// Go would take what C has left in the fields for pointers, were they assigned as such.
+		clear(view[byte](result, int64(unsafe.Sizeof(*result))))
+		*result = C.seriate_particle_result{
+			rank: C.int64_t(r.Rank), latent: (*C.float)(&r.Latent[0]), precision: (*C.float)(&r.Precision[0]), mean: (*C.float)(unsafe.SliceData(r.Mean)),
+		}
+		return nil
+	})
+}
+
+//export seriateGoParticleModel
+func seriateGoParticleModel(handle C.seriate_handle, buffer unsafe.Pointer, capacity C.int64_t, size *C.int64_t, failure *C.seriate_error) C.int {
+	return fill(buffer, capacity, size, failure, func(w io.Writer) error {
+		r, err := particlesOf(handle)
+		if err != nil {
+			return err
+		}
+		return r.Model.Save(w)
+	})
+}
