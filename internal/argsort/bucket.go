@@ -29,17 +29,48 @@ func (s *sorter) sort(packed []int64) {
 	}
 	insertionSort(packed)
 	rowMask := int64(1)<<s.rowBits - 1
+	if len(s.scratch) < len(packed) && len(packed) > insertionRows { // distribute found one coarse key, and took no scratch
+		for i := range packed {
+			packed[i] &= rowMask
+		}
+		s.untie(packed)
+		return
+	}
+	patterns := s.tiedKeys(packed, rowMask)
 	for i := 0; i < len(packed); i++ {
 		first, last := i, packed[i]|rowMask
 		packed[i] &= rowMask
+		var differences int64
 		for i+1 < len(packed) && packed[i+1] <= last {
 			i++
 			packed[i] &= rowMask
+			differences |= patterns[i] ^ patterns[first]
 		}
-		if i > first {
-			s.untie(packed[first : i+1])
+		if differences != 0 {
+			s.untie(packed[first : i+1]) // which overwrites no more patterns than have been used
 		}
 	}
+}
+
+// tiedKeys returns, in the scratch space, the bits of the real key of each sorted row whose coarse key ties. Among very
+// many rows most do. Fetched in a loop without branches, their misses of the cache overlap.
+func (s *sorter) tiedKeys(packed []int64, rowMask int64) []int64 {
+	patterns, before := s.room(len(packed)), int64(-1)
+	for i, x := range packed {
+		row := x & rowMask
+		if min(uint64(x^before), uint64(x^packed[min(i+1, len(packed)-1)])) > uint64(rowMask) {
+			row = 0
+		}
+		patterns[i], before = int64(math.Float64bits(s.keys[row])), x
+	}
+	return patterns
+}
+
+func (s *sorter) room(rows int) []int64 {
+	if len(s.scratch) < rows {
+		s.scratch = hugepage.Make[int64](rows)
+	}
+	return s.scratch[:rows]
 }
 
 // untie sorts rows whose coarse keys were equal, by new coarse keys that cover only their own range.
@@ -102,10 +133,8 @@ func (s *sorter) distribute(packed []int64) {
 
 // countingSort orders packed by slot, leaves the end of each slot in ends, and returns the size of the largest.
 func (s *sorter) countingSort(packed []int64, ends []uint32, least int64, shift uint) (longest uint32) {
-	if len(s.scratch) < len(packed) {
-		s.scratch = hugepage.Make[int64](len(packed))
-	}
-	scratch := s.scratch[:copy(s.scratch, packed)]
+	scratch := s.room(len(packed))
+	copy(scratch, packed)
 	shift &= 63
 	for _, x := range scratch {
 		ends[(x-least)>>shift]++

@@ -4,21 +4,45 @@
 package hugepage
 
 import (
+	"reflect"
 	"runtime/debug"
+	"strings"
 	"unsafe"
 )
 
 // size is that of a huge page on the usual processors.
 const size = 2 << 20
 
-// Make is make([]T, n) for a large array that is about to be filled. It does not help when the runtime clears the
-// array before handing it over, as it does if any part has been used before; [Reserve] covers that.
+// vast is the size from which Make does the clearing itself.
+const vast = 128 << 20
+
+// Make is make([]T, n) for a large array that is about to be filled. The runtime clears a whole array, on one thread
+// and on small pages, if any part of it has been used before. [Reserve] covers that, and so does Make for a vast array.
 func Make[T any](n int) []T {
+	kind := reflect.TypeFor[T]()
+	if bytes := n * int(kind.Size()); supported && bytes >= vast && kind.Kind() <= reflect.Complex128 { // numbers hold no pointers
+		memory := uncleared(bytes)
+		advise(uintptr(unsafe.Pointer(&memory[0])), uintptr(bytes))
+		discard(memory)
+		return unsafe.Slice((*T)(unsafe.Pointer(&memory[0])), n)
+	}
+	return makeAdvised[T](n)
+}
+
+func makeAdvised[T any](n int) []T {
 	array := make([]T, n)
 	if bytes := uintptr(n) * unsafe.Sizeof(array[0]); bytes >= size/4 {
 		advise(uintptr(unsafe.Pointer(&array[0])), bytes)
 	}
 	return array
+}
+
+// uncleared returns heap memory of any content. A Builder is the one way to get that, and its string goes no further.
+func uncleared(bytes int) []byte {
+	var b strings.Builder
+	b.Grow(bytes)
+	b.WriteByte(0)
+	return unsafe.Slice(unsafe.StringData(b.String()), bytes)
 }
 
 // Reserve puts the next bytes by which the heap grows on huge pages, for allocations of any size. It takes address
@@ -29,7 +53,7 @@ func Reserve(bytes int) {
 	}
 	defer debug.SetGCPercent(debug.SetGCPercent(-1)) // or the reservation would start a collection of its own
 	skipToBoundary()
-	Make[byte](bytes)
+	makeAdvised[byte](bytes)
 	debug.FreeOSMemory()
 }
 

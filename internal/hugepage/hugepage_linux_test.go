@@ -3,6 +3,7 @@ package hugepage
 import (
 	"fmt"
 	"os"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -44,5 +45,22 @@ func TestReserveCoversLaterAllocations(t *testing.T) {
 	Reserve(128 << 20)
 	if array := make([]byte, 32<<20); !advised(t, &array[len(array)-1]) {
 		t.Error("the heap is not on huge pages")
+	}
+}
+
+func TestAVastArrayInUsedMemoryIsZeros(t *testing.T) {
+	const n, step = vast/8 + 3, 509
+	for range 2 {
+		array := Make[int64](n)
+		for i := n - 1; i >= 0; i -= step {
+			if array[i] != 0 {
+				t.Fatalf("element %d is %d", i, array[i])
+			}
+			array[i] = -1
+		}
+		if !advised(t, &array[n-1]) {
+			t.Error("it is not on huge pages")
+		}
+		runtime.GC()
 	}
 }
