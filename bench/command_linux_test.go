@@ -32,7 +32,7 @@ type rival struct {
 
 // BenchmarkCommand times seriate order as a process, from a file in the page cache to every output in a new folder.
 // The quickest run counts, on every side; give their number as -benchtime 5x. Data is made by seriate synth, and
-// kept in $SERIATE_BENCH_DATA if that is set: 10 GB in all. It needs GNU time and taskset.
+// kept in $SERIATE_BENCH_DATA if that is set: 16 GB in all. It needs GNU time and taskset.
 //
 // The metrics are these, with a prefix for a peer's or the base's:
 //
@@ -67,6 +67,7 @@ func BenchmarkCommand(b *testing.B) {
 		{"trefoil-1e6", work{data: trefoil}, nil, []rival{expert}},
 		{"rotor", work{data: rotorData}, nil, []rival{pca, tunedPCA}},
 		{"latent-1e7", work{data: curveData("trefoil", 1e7, 8)}, &work{data: curveData("trefoil", 1e6, 8)}, nil},
+		{"latent-1e8", work{data: hugeData}, &work{data: curveData("trefoil", 1e7, 8)}, nil},
 		{"stack-8GB", work{stackData, []string{"--memory", "1G"}, 0}, nil, nil},
 		{"cores-tall", work{data: trefoil, cores: 2}, &work{data: trefoil, cores: 1}, nil},
 		{"cores-wide", work{data: rotorData, cores: 2}, &work{data: rotorData, cores: 1}, nil},

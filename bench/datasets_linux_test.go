@@ -24,6 +24,7 @@ var (
 	rotorData = dataset{"rotor-10000", []string{"--rows", "10000", "--noise", "0.02"}, "rotor.npy"}
 	// The oracle is left out, since it would compare each volume with the whole curve.
 	stackData = dataset{"volumes-1000x128", []string{"molecule-volumes", "--rows", "1000", "--size", "128", "--no-oracle"}, ""}
+	hugeData  = dataset{"trefoil-100000000x8", []string{"trefoil", "--rows", "100000000", "--dims", "8", "--no-oracle"}, ""}
 )
 
 func curveData(curve string, rows, dims int) dataset {

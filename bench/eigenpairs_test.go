@@ -16,6 +16,7 @@ import (
 
 	"github.com/spectral-seriation/seriate/bench/internal/peer"
 	"github.com/spectral-seriation/seriate/embedding"
+	"github.com/spectral-seriation/seriate/internal/parallel"
 	"github.com/spectral-seriation/seriate/internal/testenv"
 	"github.com/spectral-seriation/seriate/knn"
 	"github.com/spectral-seriation/seriate/sparsegraph"
@@ -65,7 +66,8 @@ func nearestEdges(b *testing.B, points []float32) *sparsegraph.CSR {
 
 // BenchmarkEigenpairs finds the lowest eigenpairs of one CSR matrix of 10⁵ rows to one residual, by embedding.Solve, by
 // ARPACK and by Spectra. Our time includes normalising the graph, and the peers are given it normalised. Each peer tries
-// the settings that have suited it best, and its quickest run counts. ×peer is against the quicker of the two.
+// the settings that have suited it best, and its quickest run counts. ×peer is against the quicker of the two,
+// and ×any against their quickest run even if that missed an eigenvalue.
 func BenchmarkEigenpairs(b *testing.B) {
 	const residual = 1e-5
 	spectra := sync.OnceValue(func() string { return buildSpectra(b) })
@@ -73,10 +75,10 @@ func BenchmarkEigenpairs(b *testing.B) {
 		name            string
 		build           func(*testing.B, []float32) *sparsegraph.CSR
 		pairs           int
-		arpack, spectra string // sizes of the basis, or "inverse" for shift and invert
+		arpack, spectra string // settings, as in arpack.py
 	}{
 		{"sampled", sampledEdges, 3, "12 20 30", "12 20 30"},
-		{"nearest", nearestEdges, 3, "30 inverse", "20 30"},
+		{"nearest", nearestEdges, 3, "30/10 inverse", "30 20/10 35/10"},
 		{"nearest", nearestEdges, 20, "50 inverse", "41 60"},
 	} {
 		b.Run(fmt.Sprintf("%s/pairs=%d", test.name, test.pairs), func(b *testing.B) {
@@ -96,13 +98,16 @@ func BenchmarkEigenpairs(b *testing.B) {
 			saveArray(b, filepath.Join(folder, "offsets.npy"), g.Offsets, len(g.Offsets))
 			saveArray(b, filepath.Join(folder, "columns.npy"), g.Columns, len(g.Columns))
 			saveArray(b, filepath.Join(folder, "weights.npy"), g.Weights, len(g.Weights))
-			args, quickest := []string{folder, fmt.Sprint(test.pairs), fmt.Sprint(residual)}, math.Inf(1)
+			args, quickest, hastiest := []string{folder, fmt.Sprint(test.pairs), fmt.Sprint(residual)}, math.Inf(1), math.Inf(1)
 			for name, runs := range map[string][]solverRun{
 				"arpack":  runARPACK(b, slices.Concat(args, strings.Fields(test.arpack))),
 				"spectra": runSpectra(b, spectra(), slices.Concat(args, strings.Fields(test.spectra))),
 			} {
 				best := bestRun(b, name, runs, residual, result.Values)
 				quickest = min(quickest, best.Seconds)
+				for _, run := range runs {
+					hastiest = min(hastiest, run.Seconds)
+				}
 				b.ReportMetric(best.Seconds*1e3, name+"-ms")
 				b.ReportMetric(best.Residual*1e6, name+"-residual×1e6")
 			}
@@ -110,6 +115,7 @@ func BenchmarkEigenpairs(b *testing.B) {
 			b.ReportMetric(float64(result.Products), "products")
 			b.ReportMetric(slices.Max(result.Residuals)*1e6, "residual×1e6")
 			b.ReportMetric(quickest/ours, "×peer")
+			b.ReportMetric(hastiest/ours, "×any")
 		})
 	}
 }
@@ -122,7 +128,11 @@ type solverRun struct {
 }
 
 func runARPACK(b *testing.B, args []string) (runs []solverRun) {
-	peer.Measure(b, peer.Script{Name: "arpack.py", Args: args, Modules: []string{"scipy"}, Limit: 5 * time.Minute}, &runs)
+	for _, threads := range slices.Compact([]int{1, parallel.Workers(0)}) {
+		var more []solverRun
+		peer.Measure(b, peer.Script{Name: "arpack.py", Args: args, Modules: []string{"scipy"}, Threads: threads, Limit: 5 * time.Minute}, &more)
+		runs = append(runs, more...)
+	}
 	return runs
 }
 
@@ -151,11 +161,11 @@ func runSpectra(b *testing.B, program string, args []string) (runs []solverRun) 
 }
 
 // bestRun returns the quickest run that found the same eigenvalues. A quick one may have missed one of a close pair.
-// A peer's own test of its residual is taken on trust to within a factor of two, for the sake of float32.
+// Peers are allowed five times the residual, since they lose some of it to float32.
 func bestRun(b *testing.B, name string, runs []solverRun, residual float64, lowest []float64) solverRun {
 	best := solverRun{Seconds: math.Inf(1)}
 	for _, run := range runs {
-		right := run.Residual <= 2*residual && slices.EqualFunc(run.Values, lowest, func(a, l float64) bool { return math.Abs(1-a-l) <= residual })
+		right := run.Residual <= 5*residual && slices.EqualFunc(run.Values, lowest, func(a, l float64) bool { return math.Abs(1-a-l) <= 5*residual })
 		b.Logf("%s, %s: %.3f s, residual %.1e, right: %v", name, run.Setting, run.Seconds, run.Residual, right)
 		if right && run.Seconds < best.Seconds {
 			best = run

@@ -1,7 +1,8 @@
 """The largest eigenpairs of a CSR matrix by ARPACK in float32, which is its quicker precision, with each setting.
 
 Usage: arpack.py FOLDER PAIRS RESIDUAL SETTING..., where FOLDER holds offsets.npy, columns.npy and weights.npy.
-A setting is the size of the basis, or "inverse" for shift and invert by SuperLU.
+A setting is the size of the basis, or "inverse" for shift and invert by SuperLU. "30/10" also asks for a tenth of the
+residual, which it can take to find both of a close pair of eigenvalues.
 """
 import json
 import sys
@@ -25,7 +26,8 @@ def solve(matrix: Any, pairs: int, tolerance: float, setting: str) -> dict[str, 
         inverse = LinearOperator(matrix.shape, factor.solve, dtype=np.float32)
         values, vectors = eigsh(matrix, pairs, sigma=SHIFT, OPinv=inverse, tol=tolerance, v0=guess)
     else:
-        values, vectors = eigsh(matrix, pairs, which="LA", ncv=int(setting), tol=tolerance, v0=guess)
+        basis, _, divisor = setting.partition("/")
+        values, vectors = eigsh(matrix, pairs, which="LA", ncv=int(basis), tol=tolerance / int(divisor or 1), v0=guess)
     seconds = time.perf_counter() - start
     residuals = np.linalg.norm(matrix.astype(np.float64) @ vectors - vectors * values, axis=0)
     return {"setting": setting, "seconds": seconds, "residual": float(residuals.max()),

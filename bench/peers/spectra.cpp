@@ -7,6 +7,7 @@
 #include <chrono>
 #include <cstdint>
 #include <cstdio>
+#include <cstring>
 #include <filesystem>
 #include <fstream>
 #include <string>
@@ -32,11 +33,13 @@ int main(int argc, char **argv) {
     const int rows = offsets.size() - 1;
     const Matrix matrix = Eigen::Map<const Matrix>(rows, rows, weights.size(), offsets.data(), columns.data(), weights.data());
     for (int setting = 4; setting < argc; setting++) {
+        const char *slash = std::strchr(argv[setting], '/');
+        const float tolerance = std::stof(argv[3]) / (slash ? std::stof(slash + 1) : 1);
         const auto start = std::chrono::steady_clock::now();
         Product product(matrix);
         Spectra::SymEigsSolver<Product> solver(product, std::stoi(argv[2]), std::stoi(argv[setting]));
         solver.init();
-        solver.compute(Spectra::SortRule::LargestAlge, 1000, std::stof(argv[3]));
+        solver.compute(Spectra::SortRule::LargestAlge, 1000, tolerance);
         const Eigen::VectorXf values = solver.eigenvalues();
         const Eigen::MatrixXf vectors = solver.eigenvectors();
         const std::chrono::duration<double> took = std::chrono::steady_clock::now() - start;
