@@ -9,9 +9,8 @@ import (
 )
 
 const (
-	// The preconditioned residual understates a vector's error by a few times. With a tolerance it only has to rule out
-	// vectors whose residuals are small because their eigenvalues are.
-	preconditionedAngle, roughAngle = readableAngle / 3, 1e-2
+	// roughAngle goes with a tolerance, and only rules out vectors whose residuals are small because their eigenvalues are.
+	roughAngle = 1e-2
 	// looseTolerance bounds the residuals where the caller gives no bound.
 	looseTolerance = 1e-4
 )
@@ -29,7 +28,7 @@ func (p *problem) byMultigrid(ctx context.Context) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	opt := lobpcg.Options{Angle: preconditionedAngle, Tolerance: cmp.Or(p.Tolerance, looseTolerance), Seed: p.Seed, Threads: p.Threads,
+	opt := lobpcg.Options{Angle: readableAngle, Tolerance: cmp.Or(p.Tolerance, looseTolerance), Seed: p.Seed, Threads: p.Threads,
 		Rough: !p.exact, Progress: func(products int) { p.report(before + products) }}
 	if p.Tolerance > 0 {
 		opt.Angle = roughAngle

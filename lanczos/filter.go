@@ -70,8 +70,9 @@ const (
 	knownReach = 10
 	// maxGrowth keeps an eigenvalue that was too faint to see under one filter from overflowing under the next.
 	maxGrowth = 15
-	// Below minDegree, the few plain steps that remain are cheaper than starting again.
-	minDegree = 9
+	// Below minDegree, the few plain steps that remain are cheaper than starting again. But for many pairs of a small
+	// operator the time goes on the dense eigenproblems, and any filter pays by making fewer of those.
+	minDegree, fewPairs, smallSize = 9, 4, 8192
 	// maxDegree is where the wanted eigenvalues come within float32 rounding of the end of the interval.
 	maxDegree = 2001
 )
@@ -96,7 +97,10 @@ func (s *solver) sharpenFilter(pairs *ritzPairs, shortfall float64) bool {
 	last := s.filter.invert(pairs.values[s.k-1])
 	limit(last, lastReach)
 	limit(s.filter.invert(pairs.values[0]), firstReach)
-	worthwhile := max(3*current, minDegree)
+	worthwhile := 3 * current
+	if s.k <= fewPairs || s.rows.Cols > smallSize {
+		worthwhile = max(worthwhile, minDegree)
+	}
 	if int(degree)|1 >= worthwhile {
 		s.learnKnown()
 	}
