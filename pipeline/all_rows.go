@@ -30,8 +30,8 @@ func (o *ordering) solveAllRows(ctx context.Context) error {
 		o.whole = whole
 		s, err := o.follow(ctx, first.Rank)
 		if err == nil {
-			s.Ladder, s.Chosen = first.Ladder, first.Chosen
-			o.adopt(s, &s.Curve)
+			s.Trials, s.Chosen = first.Trials, first.Chosen
+			o.adopt(s)
 		}
 		return err
 	})
@@ -43,23 +43,23 @@ func (o *ordering) graphOfAll(ctx context.Context, all table.Batch) (*wholeGraph
 	opt.Graph.Sigma, opt.Graph.SelfLoops = first.Chosen.Sigma, false
 	if o.opt.Sigma == 0 {
 		// The gap between the eigenvalues, and so the solver's work, is set by the bandwidth's share of the length.
-		opt.Graph.Sigma = max(first.Chosen.Sigma, 2*first.Sigma, first.Length()/400)
+		opt.Graph.Sigma = max(first.Chosen.Sigma, 2*first.Fit.Sigma, first.Fit.Length()/400)
 	}
 	if o.opt.Laplacian == "" {
 		opt.Laplacian = sparsegraph.RandomWalk
 	}
-	whole, err := solveWhole(ctx, all, Spectral, topologyOf(first.Closed), opt)
+	whole, err := solveWhole(ctx, all, Spectral, topologyOf(first.Closed()), opt)
 	if !errors.Is(err, paper.ErrDisconnected) {
 		return whole, err
 	}
 	placements := make([]curve.Placement, len(all.Energy))
-	curve.NewLocator(&first.Curve).Place(placements, o.points(all, first.Rank), nil, new(curve.Workspace))
+	curve.NewLocator(&first.Fit.Curve).Place(placements, o.points(all, first.Rank), nil, new(curve.Workspace))
 	for row, p := range placements {
 		if p.Off {
 			all.Energy[row] = float32(math.Inf(1))
 		}
 	}
-	if whole, err = solveWhole(ctx, all, Spectral, topologyOf(first.Closed), opt); err == nil {
+	if whole, err = solveWhole(ctx, all, Spectral, topologyOf(first.Closed()), opt); err == nil {
 		o.warn("%d rows that are off the curve or invalid were left out of the graph, which they broke into pieces", len(all.Energy)-len(whole.T))
 	}
 	return whole, err

@@ -2,13 +2,16 @@ package pipeline
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/spectral-seriation/seriate/internal/team"
+	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/pipeline/internal/auto"
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
 	"github.com/spectral-seriation/seriate/pipeline/internal/denoise"
 	"github.com/spectral-seriation/seriate/pipeline/internal/model"
+	"github.com/spectral-seriation/seriate/pipeline/internal/shape"
 	"github.com/spectral-seriation/seriate/pipeline/internal/table"
 	"github.com/spectral-seriation/seriate/sparsegraph"
 )
@@ -20,7 +23,7 @@ const (
 	fewestUnseen, enoughStrays, enoughThin = 16, 60, 150
 )
 
-// fitAuto is the default method: a curve through the sample, then refined on all rows.
+// fitAuto reads the shape of the sample by the default method. A curve is then refined on all rows.
 func (o *ordering) fitAuto(ctx context.Context) error {
 	if err := o.onLead(func() error { return o.solveSample(ctx) }); err != nil {
 		return err
@@ -29,7 +32,7 @@ func (o *ordering) fitAuto(ctx context.Context) error {
 	if err := o.focus(ctx); err != nil {
 		return err
 	}
-	if o.space.Complete {
+	if o.space.Complete || o.model.Charted() {
 		return nil
 	}
 	if rank := o.model.Rank; o.table.Cols >= keepShare*(rank+1) && 4*(rank+1)*o.table.Own() <= keepBytes {
@@ -38,7 +41,7 @@ func (o *ordering) fitAuto(ctx context.Context) error {
 		}
 		o.finished("project")
 	}
-	if o.opt.AllRows {
+	if o.opt.AllRows && len(o.model.Parts.Junk) == 0 {
 		if err := o.solveAllRows(ctx); err != nil {
 			return err
 		}
@@ -62,15 +65,16 @@ func (o *ordering) solveSample(ctx context.Context) error {
 	o.team.Stage("graph", 0)
 	s, err := o.find(ctx, o.space.Sample)
 	if err == nil {
-		o.adopt(s, &s.Curve)
+		o.adopt(s)
 	}
 	return err
 }
 
-// find runs the ladder on a sample, or the one graph that the options ask for.
+// find reads a sample, with the one graph that the options ask for if they do.
 func (o *ordering) find(ctx context.Context, sample table.Batch) (s *auto.Solution, err error) {
 	opt := o.autoOptions()
-	opt.Neighbors, opt.Cutoff, opt.AllRows = o.opt.Neighbors, o.opt.Cutoff, o.opt.AllRows && o.space.Complete
+	opt.Neighbors, opt.Untruncated = max(o.opt.Neighbors, 0), o.opt.Neighbors == AllNeighbors
+	opt.Cutoff, opt.AllRows = o.opt.Cutoff, o.opt.AllRows && o.space.Complete
 	if o.opt.Laplacian != "" {
 		opt.Laplacian = laplacians[o.opt.Laplacian]
 	}
@@ -83,7 +87,7 @@ func (o *ordering) find(ctx context.Context, sample table.Batch) (s *auto.Soluti
 }
 
 func (o *ordering) autoOptions() auto.Options {
-	opt := auto.Options{Laplacian: sparsegraph.RandomWalk, Partial: !o.space.Complete, Seed: o.opt.Seed, Threads: o.team.Threads}
+	opt := auto.Options{Kernel: shape.Kernel{Laplacian: sparsegraph.RandomWalk, Seed: o.opt.Seed}, Partial: !o.space.Complete, Threads: o.team.Threads}
 	if o.opt.Topology != "" {
 		opt.Closed = new(o.opt.Topology == Loop)
 	}
@@ -91,20 +95,43 @@ func (o *ordering) autoOptions() auto.Options {
 }
 
 func (o *ordering) problem(sample table.Batch) auto.Problem {
-	return auto.Problem{Rank: o.space.Rank, Width: o.space.Width(), Points: func(rank int) curve.Points { return o.points(sample, rank) }}
+	return auto.Problem{Zero: o.zero(), Rank: o.space.Rank, Width: o.space.Width(), Points: func(rank int) curve.Points { return o.points(sample, rank) }}
+}
+
+// zero returns the row of zeros on the components, and then its distance from them. Rows that have been standardised
+// have no size of their own, and give nil.
+func (o *ordering) zero() []float32 {
+	if o.opt.Scale != noScale || o.space.Vectors.Rows == 0 {
+		return nil
+	}
+	frame, scores := o.table.Frame(), make([]float64, o.space.Rank)
+	row, zero := make([]float32, len(frame.Centre)), make([]float32, 0, len(scores)+1)
+	for j := range row {
+		row[j] = float32(-frame.Centre[j] * frame.Scale[j])
+	}
+	kernels.MultiDot(scores, o.space.Basis(len(scores)), row)
+	for _, score := range scores {
+		zero = append(zero, float32(score))
+	}
+	return append(zero, float32(math.Sqrt(max(kernels.Dot(row, row)-kernels.Dot(zero, zero), 0))))
 }
 
 func (o *ordering) points(sample table.Batch, rank int) curve.Points {
 	return model.Points(sample, rank, o.space.Rest(rank))
 }
 
-// adopt makes a solution, or a refinement of its curve, the model.
-func (o *ordering) adopt(s *auto.Solution, c *curve.Curve) {
+// adopt makes a solution the model.
+func (o *ordering) adopt(s *auto.Solution) {
 	o.solution = s
 	o.model = model.Model{
 		Frame: o.table.Frame(), Basis: o.space.Basis(s.Rank),
-		Track: model.Track{Rank: s.Rank, Rest: o.space.Rest(s.Rank), Curve: *c},
+		Track: model.Track{Rank: s.Rank, Rest: o.space.Rest(s.Rank), Parts: s.Parts},
 	}
+	if s.Fit == nil {
+		o.model.Chart(s.Atlas, s.Source == auto.ByRoute)
+		return
+	}
+	o.model.Curve = s.Fit.Curve
 	o.model.LabelByArcLength()
 }
 
@@ -115,7 +142,7 @@ func (o *ordering) refine(ctx context.Context) error {
 		return err
 	}
 	var unseen []int
-	if o.team.Leads() && !o.opt.AllRows {
+	if o.team.Leads() && !o.opt.AllRows && len(o.model.Parts.Junk) == 0 {
 		unseen = o.unseen(survey)
 	}
 	if unseen, err = team.Broadcast(o.team, unseen); err != nil {
@@ -131,7 +158,8 @@ func (o *ordering) refine(ctx context.Context) error {
 		}
 	}
 	return o.onLead(func() error {
-		o.adopt(o.solution, o.solution.Refined(survey.Sums))
+		o.model.Curve = *o.solution.Fit.Refined(survey.Sums)
+		o.model.LabelByArcLength()
 		return nil
 	})
 }
@@ -139,13 +167,13 @@ func (o *ordering) refine(ctx context.Context) error {
 // unseen returns the surveyed rows of a kind that the sample had too few of: those far off the curve, which may be a
 // stretch that it has missed, and those in its thin stretches.
 func (o *ordering) unseen(survey model.Survey) (rows []int) {
-	sampled, thin, limit := float64(len(o.space.Sample.Rows)), 0.0, o.solution.ThinBelow()
-	for _, density := range o.solution.Density {
+	sampled, thin, limit := float64(len(o.space.Sample.Rows)), 0.0, o.solution.Fit.ThinBelow()
+	for _, density := range o.solution.Fit.Density {
 		if density < limit {
 			thin += float64(density)
 		}
 	}
-	if len(survey.Strays) >= fewestUnseen && o.solution.StrayShare()*sampled < enoughStrays {
+	if len(survey.Strays) >= fewestUnseen && o.solution.Fit.StrayShare()*sampled < enoughStrays {
 		rows = survey.Strays
 	}
 	if len(survey.Thin) >= fewestUnseen && thin*sampled < enoughThin {
@@ -169,7 +197,7 @@ func (o *ordering) secondLook(ctx context.Context, rows []int) (replaced bool, e
 			return err
 		}
 		if replaced, err = s.Outdoes(ctx, o.solution, o.team.Threads); replaced {
-			o.adopt(s, &s.Curve)
+			o.adopt(s)
 			o.space.Sample = sample
 		}
 		return err

@@ -10,6 +10,7 @@ import (
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
 	"github.com/spectral-seriation/seriate/pipeline/internal/model"
 	"github.com/spectral-seriation/seriate/pipeline/internal/paper"
+	"github.com/spectral-seriation/seriate/pipeline/internal/shape"
 	"github.com/spectral-seriation/seriate/pipeline/internal/verdict"
 	"github.com/spectral-seriation/seriate/sparsegraph"
 )
@@ -18,6 +19,20 @@ import (
 const drawnRows, drawnComponents, drawnCurve = 2000, 64, 400
 
 var verdicts = map[verdict.Level]Verdict{verdict.Curve: Curve, verdict.Doubtful: Doubtful, verdict.None: None}
+
+var shapes = map[shape.Kind]Shape{
+	shape.Curve: ShapeCurve, shape.Motions: ShapeMotions, shape.States: ShapeStates, shape.Branches: ShapeBranches, shape.Cloud: ShapeCloud,
+}
+
+func partKind(of Shape, junk bool) PartKind {
+	switch {
+	case junk:
+		return PartJunk
+	case of == ShapeBranches:
+		return PartBranch
+	}
+	return PartState
+}
 
 func topologyOf(closed bool) Topology {
 	if closed {
@@ -29,10 +44,19 @@ func topologyOf(closed bool) Topology {
 // describe records the choices and the findings in the summary.
 func (o *ordering) describe() {
 	s, found, unit := &o.summary, o.solution, o.model.Frame.Unit
-	s.Topology, s.Verdict, s.Reasons, s.Groups = topologyOf(found.Closed), verdicts[found.Level], found.Reasons, found.Groups
+	s.Topology, s.Verdict, s.Reasons, s.Groups = topologyOf(found.Closed()), verdicts[found.Level], found.Reasons, found.Groups
 	s.Method, s.Scale, s.Seed, s.Rank = o.opt.Method, o.opt.Scale, o.opt.Seed, found.Rank
-	s.Length, s.Noise = unit*o.model.Curve.PathLength(), unit*found.Sigma
+	s.Length, s.Noise = unit*o.model.Curve.PathLength(), unit*o.model.Curve.Sigma
 	s.Warnings = append(s.Warnings, o.space.Warnings...)
+	s.Shape, s.FoundBy = shapes[found.Kind], string(found.Source)
+	if o.model.Motions() > 1 {
+		for _, closed := range found.Atlas.Closed {
+			s.MotionTopologies = append(s.MotionTopologies, topologyOf(closed))
+		}
+	}
+	if o.opt.End != nil {
+		s.End = new(*o.opt.End)
+	}
 	if o.opt.Start != nil {
 		s.Start = new(*o.opt.Start)
 	}
@@ -50,9 +74,9 @@ func (o *ordering) describe() {
 		s.Cutoff, s.SelfLoops = cmp.Or(graph.Cutoff, sparsegraph.DefaultCutoff), graph.SelfLoops
 		s.GraphRows, s.Edges, s.Warnings = len(g.T), g.Edges, append(s.Warnings, g.Warnings...)
 	} else {
-		rung := found.Chosen
-		s.Sigma, s.Laplacian, s.Neighbors = unit*rung.Sigma, cmp.Or(o.opt.Laplacian, RandomWalk), rung.Neighbors
-		s.Cutoff, s.GraphRows, s.Edges = o.opt.Cutoff, len(rung.Rows), rung.Edges
+		trial := found.Chosen
+		s.Sigma, s.Laplacian, s.Neighbors = unit*trial.Sigma, cmp.Or(o.opt.Laplacian, RandomWalk), trial.Neighbors
+		s.Cutoff, s.GraphRows, s.Edges = o.opt.Cutoff, len(trial.Rows), trial.Edges
 	}
 	if o.opt.Neighbors == AllNeighbors {
 		s.Neighbors = 0
@@ -71,7 +95,7 @@ func (o *ordering) embedding() *embedding.Result {
 	if o.whole != nil {
 		return o.whole.Embedding
 	}
-	return o.solution.Chosen.Embedding
+	return o.solution.Chosen.Result
 }
 
 func (o *ordering) diagnostics() *Diagnostics {
@@ -80,12 +104,11 @@ func (o *ordering) diagnostics() *Diagnostics {
 	for _, v := range o.space.Variances {
 		d.Variances = append(d.Variances, unit*unit*v)
 	}
-	for _, r := range o.solution.Ladder {
-		if !math.IsInf(r.Cost, 0) {
-			d.Ladder = append(d.Ladder, Rung{r.Neighbors, unit * r.Sigma, topologyOf(r.Closed), r.Cost, r == o.solution.Chosen})
-		}
+	for _, r := range o.solution.Trials {
+		d.Ladder = append(d.Ladder, Rung{r.Neighbors, unit * r.Sigma, topologyOf(r.Closed), r.Cost, r.Spectrum == o.solution.Chosen.Spectrum})
 	}
-	path, points, e := o.model.Curve.Path(), o.solution.Sample.X, o.embedding()
+	slices.SortFunc(d.Ladder, func(a, b Rung) int { return a.Neighbors - b.Neighbors })
+	path, points, e := o.model.Curve.Path(), o.points(sample, o.model.Rank).X, o.embedding()
 	dims := min(path.Cols, drawnComponents)
 	for k := range drawnCurve + 1 {
 		point := make([]float64, dims)

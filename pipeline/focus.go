@@ -17,8 +17,8 @@ const worthFocusing = 0.02
 // turned them aside. It keeps them if the curve then comes out longer against its noise.
 func (o *ordering) focus(ctx context.Context) error {
 	var worth bool
-	if s := o.solution; o.team.Leads() && o.summary.RankRule == "auto" && s.Level == verdict.Curve && s.Ladder != nil {
-		worth = s.Rank < denoise.MaxRank && o.space.Blur(s.Directions()) > worthFocusing
+	if s := o.solution; o.team.Leads() && o.summary.RankRule == "auto" && s.Level == verdict.Curve && s.Source == auto.BySpectrum && len(s.Parts.Junk) == 0 {
+		worth = s.Rank < denoise.MaxRank && o.space.Blur(s.Fit.Directions()) > worthFocusing
 	}
 	if err := o.team.Share(&worth); err != nil || !worth {
 		return err
@@ -64,7 +64,7 @@ func (o *ordering) nodesOfRows(ctx context.Context) ([]int, error) {
 	if o.team.Leads() {
 		nodes = slices.Repeat([]int{-1}, o.table.Rows)
 		for k, row := range o.space.Sample.Rows {
-			nodes[row] = o.model.Node(o.solution.Placements[k])
+			nodes[row] = o.model.Node(o.solution.Fit.Placements[k])
 		}
 	}
 	nodes, err := team.Broadcast(o.team, nodes)
@@ -76,13 +76,13 @@ func (o *ordering) nodesOfRows(ctx context.Context) ([]int, error) {
 
 // refit follows the solution's order in the present space, and adopts the result if it resolves positions better.
 func (o *ordering) refit(ctx context.Context) (bool, error) {
-	first, opt := o.solution, o.autoOptions()
+	first, opt := o.solution.Fit, o.autoOptions()
 	opt.Closed = &first.Closed
 	s, err := auto.Follow(ctx, o.points(o.space.Sample, o.space.Rank), first.Positions(), first.Contrast > 0, opt)
-	if err != nil || s.Level != verdict.Curve || s.Length()/s.Sigma < first.Length()/first.Sigma {
+	if err != nil || s.Level != verdict.Curve || s.Fit.Length()/s.Fit.Sigma < first.Length()/first.Sigma {
 		return false, err
 	}
-	s.Rank, s.Ladder, s.Chosen = o.space.Rank, first.Ladder, first.Chosen
-	o.adopt(s, &s.Curve)
+	s.Rank, s.Trials, s.Chosen = o.space.Rank, o.solution.Trials, o.solution.Chosen
+	o.adopt(s)
 	return true, nil
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/spectral-seriation/seriate/pipeline/internal/denoise"
 	"github.com/spectral-seriation/seriate/pipeline/internal/pairwise"
 	"github.com/spectral-seriation/seriate/pipeline/internal/paper"
+	"github.com/spectral-seriation/seriate/pipeline/internal/shape"
 )
 
 var matrixKinds = map[MatrixKind]pairwise.Kind{"": pairwise.Unknown, Distance: pairwise.Distance, Similarity: pairwise.Similarity}
@@ -66,7 +67,7 @@ func orderMatrix(ctx context.Context, input *formats.Pairwise, kind pairwise.Kin
 // orderConnected picks the way to order one group. Results are by its rows.
 func orderConnected(ctx context.Context, m *pairwise.Matrix, opt Options) (*Result, error) {
 	// These options describe a kernel on coordinates, so they leave no choice.
-	onlyCoordinates := opt.Sigma != 0 || opt.Bandwidth != "" || opt.Neighbors != 0 || opt.Cutoff != 0 || opt.Rank != 0 ||
+	onlyCoordinates := opt.Sigma != 0 || opt.Bandwidth != "" || opt.Neighbors != 0 || opt.Cutoff != 0 || opt.Rank != 0 || opt.End != nil ||
 		opt.Method == Hybrid || opt.Method == Spectral && m.Kind == pairwise.Distance
 	if !onlyCoordinates && opt.Method == Auto && opt.Topology != Loop {
 		exact, err := m.Robinson(ctx)
@@ -82,7 +83,7 @@ func orderConnected(ctx context.Context, m *pairwise.Matrix, opt Options) (*Resu
 	}
 	if !m.HasCoordinates() {
 		return nil, errors.New("a large sparse matrix of similarities is the graph itself, so --sigma, --neighbors, --cutoff, " +
-			"--rank and --method hybrid do not apply")
+			"--rank, --end and --method hybrid do not apply")
 	}
 	if !onlyCoordinates {
 		switch points, err := m.GaussianPoints(ctx); {
@@ -153,6 +154,9 @@ func orderPoints(ctx context.Context, points *pairwise.Points, opt Options) (*Re
 	return result, err
 }
 
+// broadKernel is the first eigenvalue from which entries reach so far that the eigenvalues no longer show the topology.
+const broadKernel = 0.1
+
 // orderByLaplacian reads t from the matrix's own Laplacian, unless it is given the exact positions.
 func orderByLaplacian(ctx context.Context, m *pairwise.Matrix, exact []float64, opt Options) (*Result, error) {
 	kind := laplacians[cmp.Or(opt.Laplacian, RandomWalk)]
@@ -168,6 +172,7 @@ func orderByLaplacian(ctx context.Context, m *pairwise.Matrix, exact []float64, 
 			if graph.closed, doubt = paper.Closes(spectrum.Values, graph.T); doubt != "" {
 				graph.Warnings = []string{doubt}
 			}
+			graph.closed = graph.closed && (spectrum.Values[1] < broadKernel || !m.Opens(shape.Order(graph.T)))
 		}
 		if !graph.closed {
 			graph.T = paper.Arccosines(spectrum.Vectors[1])
@@ -192,6 +197,7 @@ func orderByLaplacian(ctx context.Context, m *pairwise.Matrix, exact []float64, 
 	}
 	result.RankRule, result.SigmaRule, result.Cutoff = "auto", "none", 0
 	if exact != nil {
+		result.FoundBy = "robinson"
 		result.Reasons = append(result.Reasons, "In this order the matrix is exactly a Robinson matrix: items never grow "+
 			"more alike with distance from the diagonal.")
 	} else {
@@ -203,7 +209,7 @@ func orderByLaplacian(ctx context.Context, m *pairwise.Matrix, exact []float64, 
 func judgeOn(ctx context.Context, points *pairwise.Points, graph *wholeGraph, opt Options) (*Result, error) {
 	opt.Rank = points.Rank
 	return guarded(Float64Rows(points.Values, points.Dims), opt, func(r *run) (*Result, error) {
-		return (&ordering{run: r, whole: graph}).judge(ctx)
+		return (&ordering{run: r, whole: graph}).order(ctx)
 	})
 }
 
@@ -218,44 +224,4 @@ func (r *Result) checkGrowth(growth float64) {
 		r.object(level, fmt.Sprintf("The graph's lowest eigenvalues grow only %.1f times, against 9 or more along a curve: "+
 			"the items vary in several ways at once.", growth))
 	}
-}
-
-// object lowers the verdict to at least the given one, and puts the reason first.
-func (r *Result) object(verdict Verdict, reason string) {
-	if r.Verdict == Curve {
-		r.Reasons = nil
-	}
-	if r.Verdict != None {
-		r.Verdict = verdict
-	}
-	r.Reasons = append([]string{reason}, r.Reasons...)
-}
-
-// judge is order for a graph that is solved already.
-func (o *ordering) judge(ctx context.Context) (*Result, error) {
-	if err := o.denoise(ctx); err != nil {
-		return nil, err
-	}
-	s, err := o.follow(ctx, o.space.Rank)
-	if err != nil {
-		return nil, err
-	}
-	o.adopt(s, &s.Curve)
-	o.matchScales()
-	o.finished("curve")
-	placed, err := o.model.Place(ctx, o.table, o.space.Fetch)
-	if err != nil {
-		return nil, err
-	}
-	o.keepPapersT(placed)
-	if err := o.restart(placed.T); err != nil {
-		return nil, err
-	}
-	o.finished("place")
-	o.describe()
-	result, err := o.result(ctx, placed)
-	if err == nil {
-		result.Diagnostics = o.diagnostics()
-	}
-	return result, err
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/spectral-seriation/seriate/internal/argsort"
 	"github.com/spectral-seriation/seriate/internal/parallel"
 	"github.com/spectral-seriation/seriate/kernels"
+	"github.com/spectral-seriation/seriate/pipeline/internal/auto"
 	"github.com/spectral-seriation/seriate/pipeline/internal/denoise"
 	"github.com/spectral-seriation/seriate/pipeline/internal/model"
 	"github.com/spectral-seriation/seriate/pipeline/internal/pairwise"
@@ -28,6 +29,12 @@ func orderGroups(ctx context.Context, m *pairwise.Matrix, size int, opt Options)
 		return nil, fmt.Errorf("--start %d is not a usable item: they count from 0 to %d", *opt.Start, size-1)
 	}
 	groups := m.Groups()
+	if opt.End != nil && !slices.ContainsFunc(groups, func(rows []int) bool {
+		items := m.Group(rows).Items
+		return slices.Contains(items, *opt.Start) && slices.Contains(items, *opt.End)
+	}) {
+		return nil, fmt.Errorf("no entries lead from item %d to --end %d, or it is not a usable item", *opt.Start, *opt.End)
+	}
 	strays := float64(m.Size()-len(groups[0])) <= strayShare*float64(m.Size())
 	whole := &Result{
 		T: slices.Repeat([]float64{math.NaN()}, size), SD: slices.Repeat([]float64{math.NaN()}, size),
@@ -53,8 +60,10 @@ func orderGroups(ctx context.Context, m *pairwise.Matrix, size int, opt Options)
 		}
 		if number == 0 {
 			whole.Summary, whole.Diagnostics = part.Summary, part.Diagnostics.ofItems(group.Items)
+			whole.takeShape(part, group.Items)
 		}
 	}
+	whole.numberGroups(m, groups, strays)
 	whole.describeGroups(groups, strays, m.Size())
 	var err error
 	whole.Order, err = argsort.Floats(ctx, whole.T, opt.Threads)
@@ -68,7 +77,9 @@ func orderGroup(ctx context.Context, m *pairwise.Matrix, number int, opt Options
 	if opt.Start != nil {
 		row := slices.Index(m.Items, *opt.Start)
 		if opt.Start = &row; row < 0 {
-			opt.Start = nil
+			opt.Start, opt.End = nil, nil
+		} else if opt.End != nil {
+			opt.End = new(slices.Index(m.Items, *opt.End))
 		}
 	}
 	worthFitting := number == 0 || number < fittedGroups && m.Size() >= fittedItems
@@ -77,14 +88,53 @@ func orderGroup(ctx context.Context, m *pairwise.Matrix, number int, opt Options
 		if err == nil && opt.Start != nil {
 			result.Start = &m.Items[*opt.Start]
 		}
+		if err == nil && opt.End != nil {
+			result.End = &m.Items[*opt.End]
+		}
 		return result, err
 	}
 	t, err := m.RoughPositions(ctx)
 	return &Result{T: t, SD: slices.Repeat([]float64{unknownSD}, m.Size()), Outlier: make([]bool, m.Size()), Summary: Summary{
-		Format: summaryFormat, Topology: Open, Verdict: None, Method: opt.Method, Scale: opt.Scale, Seed: opt.Seed,
+		Format: summaryFormat, Topology: Open, Verdict: None, Shape: ShapeCloud, FoundBy: string(auto.BySpectrum), Method: opt.Method, Scale: opt.Scale, Seed: opt.Seed,
 		Reasons: []string{"Even the largest group of related items is too small or too uniform to hold a curve."},
 		Kernel:  kernels.Name(), Threads: parallel.Workers(opt.Threads), Ranks: 1, Seconds: map[string]float64{},
 	}}, err
+}
+
+// takeShape takes over the motions and parts of the largest group, which has these items.
+func (r *Result) takeShape(largest *Result, items []int) {
+	for m, motion := range largest.Motions {
+		r.Motions = append(r.Motions, r.T)
+		if m > 0 {
+			r.Motions[m] = slices.Repeat([]float64{math.NaN()}, len(r.T))
+			for row, item := range items {
+				r.Motions[m][item] = motion[row]
+			}
+		}
+	}
+	if largest.Part != nil {
+		r.Part = slices.Repeat([]int64{-1}, len(r.T))
+		for row, item := range items {
+			r.Part[item] = largest.Part[row]
+		}
+	}
+}
+
+// numberGroups makes each of several groups a part, in place of the largest one's own motions and parts.
+func (r *Result) numberGroups(m *pairwise.Matrix, groups [][]int, strays bool) {
+	if len(groups) == 1 {
+		return
+	}
+	r.Part, r.Parts, r.Motions, r.MotionTopologies = slices.Repeat([]int64{-1}, len(r.T)), nil, nil, nil
+	if !strays || r.Shape == ShapeMotions || r.Shape == ShapeBranches {
+		r.Shape = ShapeStates
+	}
+	for number, rows := range groups {
+		r.Parts = append(r.Parts, Part{partKind(ShapeStates, strays && number > 0), len(rows)})
+		for _, row := range rows {
+			r.Part[m.Items[row]] = int64(number)
+		}
+	}
 }
 
 // ofItems renumbers the drawn rows.

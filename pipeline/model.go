@@ -14,9 +14,6 @@ import (
 	"github.com/spectral-seriation/seriate/pipeline/internal/table"
 )
 
-// mostOutliers is the share of placed rows that can be off the curve before they count as another kind of data.
-const mostOutliers = 0.3
-
 var errNoModel = errors.New("the model is empty: get one from Order or LoadModel")
 
 // Model is a fitted curve, on which new rows can be placed. It never changes, so one model serves any number of
@@ -72,11 +69,15 @@ func (m *Model) Topology() Topology { return topologyOf(m.Columns() > 0 && m.fit
 
 // Point returns the curve at t as a row in the input's coordinates: the average of the rows there, less their
 // noise. Under ScaleRows it is a standardised row, and a column that the mask ignores is 0.
-func (m *Model) Point(t float64) []float64 {
-	if m.Columns() == 0 || t-t != 0 {
+func (m *Model) Point(t float64) []float64 { return m.PointOf(0, -1, t) }
+
+// PointOf is Point along one of Result.Motions, and among the rows of one part unless that is −1. It returns nil if
+// there is no such motion or part, or if the part is junk.
+func (m *Model) PointOf(motion, part int, t float64) []float64 {
+	if m.Columns() == 0 || t-t != 0 || motion < 0 || motion >= m.fitted.Motions() || part < -1 || part >= len(m.fitted.Parts.Junk) {
 		return nil
 	}
-	return m.fitted.Point(t)
+	return m.fitted.Point(motion, part, t)
 }
 
 // Place finds where rows lie on the model's curve, each by itself. Of the options, only SkipInvalid, Threads,
@@ -90,7 +91,7 @@ func (m *Model) Place(ctx context.Context, rows formats.Rows, opt Options) (*Res
 			return nil, fmt.Errorf("the rows have %d values each, but the model was fitted to rows of width %d", r.table.Cols, m.Columns())
 		}
 		r.table.SetFrame(m.fitted.Frame)
-		placed, err := m.fitted.Place(ctx, r.table, func(reader *table.Reader, x kernels.Matrix, energy []float32, first int) error {
+		placed, err := r.place(ctx, &m.fitted.Track, func(reader *table.Reader, x kernels.Matrix, energy []float32, first int) error {
 			return reader.Project(x, energy, m.fitted.Basis, first)
 		})
 		if err != nil || !r.team.Leads() {
@@ -100,10 +101,9 @@ func (m *Model) Place(ctx context.Context, rows formats.Rows, opt Options) (*Res
 		r.summary = m.summary.forPlacing()
 		r.summary.Seconds = seconds
 		r.finished("place")
-		result, err := r.result(ctx, placed)
+		result, err := r.result(ctx, &m.fitted.Track, placed)
 		if err == nil {
 			result.Model = m
-			result.judgePlaced()
 		}
 		return result, err
 	})
@@ -111,26 +111,14 @@ func (m *Model) Place(ctx context.Context, rows formats.Rows, opt Options) (*Res
 
 // forPlacing returns a copy of a fit's summary that shares nothing with it.
 func (s Summary) forPlacing() Summary {
-	s.Reasons, s.Warnings = slices.Clone(s.Reasons), nil
+	s.Reasons, s.Warnings = slices.DeleteFunc(slices.Clone(s.Reasons), isCount), nil
+	s.MotionTopologies = slices.Clone(s.MotionTopologies)
+	if s.End != nil {
+		s.End = new(*s.End)
+	}
 	s.Eigenvalues, s.Residuals = slices.Clone(s.Eigenvalues), slices.Clone(s.Residuals)
 	if s.Start != nil {
 		s.Start = new(*s.Start)
 	}
 	return s
-}
-
-// judgePlaced keeps the fit's verdict unless the new rows do not belong with it.
-func (r *Result) judgePlaced() {
-	valid := r.Rows - r.Skipped
-	reason := fmt.Sprintf("%d of the %d rows placed lie on the model's curve.", valid-r.Outliers, valid)
-	if r.Verdict == Curve {
-		r.Reasons = nil
-	}
-	if float64(r.Outliers) > mostOutliers*float64(valid) {
-		reason = "Only " + reason + " The others may be of another kind, or prepared in another way."
-		if r.Verdict == Curve {
-			r.Verdict = Doubtful
-		}
-	}
-	r.Reasons = append(r.Reasons, reason)
 }

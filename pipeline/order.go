@@ -30,31 +30,40 @@ type ordering struct {
 	whole    *wholeGraph
 }
 
+// order calls the stages in turn.
 func (o *ordering) order(ctx context.Context) (*Result, error) {
-	if err := o.denoise(ctx); err != nil {
-		return nil, err
-	}
 	fit := o.fitAuto
-	if o.opt.Method != Auto {
+	switch {
+	case o.whole != nil:
+		fit = o.fitGiven
+	case o.opt.Method != Auto:
 		fit = o.fitPaper
 	}
-	if err := fit(ctx); err != nil {
-		return nil, err
+	keepsGraphsT := o.whole != nil || o.opt.Method != Auto
+	for _, stage := range []func(context.Context) error{o.denoise, fit, o.route} {
+		if err := stage(ctx); err != nil {
+			return nil, err
+		}
 	}
-	placed, err := o.model.Place(ctx, o.table, o.space.Fetch)
+	placed, err := o.place(ctx, &o.model.Track, o.space.Fetch)
 	if err != nil || !o.team.Leads() {
 		return nil, err
 	}
 	o.space.Release()
-	if o.opt.Method != Auto {
+	if keepsGraphsT {
 		o.keepPapersT(placed)
 	}
+	o.model.NumberPartsBySize(placed)
 	if err := o.restart(placed.T); err != nil {
 		return nil, err
 	}
 	o.finished("place")
+	if o.summary.Repeatability, err = o.solution.Repeatability(ctx, o.problem(o.space.Sample), o.autoOptions()); err != nil {
+		return nil, err
+	}
+	o.finished("repeat")
 	o.describe()
-	result, err := o.result(ctx, placed)
+	result, err := o.result(ctx, &o.model.Track, placed)
 	if err != nil {
 		return nil, err
 	}
@@ -69,6 +78,8 @@ func (o *ordering) denoise(ctx context.Context) (err error) {
 		return fmt.Errorf("too few rows: the input has %d, and at least %d are needed; the first axis must count the rows", rows, denoise.FewestRows)
 	case start != nil && *start >= rows:
 		return fmt.Errorf("--start %d is not a row: they count from 0 to %d", *start, rows-1)
+	case o.opt.End != nil && *o.opt.End >= rows:
+		return fmt.Errorf("--end %d is not a row: they count from 0 to %d", *o.opt.End, rows-1)
 	}
 	opt := denoise.Options{
 		Standardisation: table.Standardisation{Columns: o.opt.Scale == ScaleColumns, Rows: o.opt.Scale == ScaleRows, Mask: o.opt.Mask},
@@ -101,7 +112,7 @@ func (o *ordering) shareTrack() error {
 
 // restart moves t to the origin or direction that Options.Start asks for.
 func (o *ordering) restart(t []float64) error {
-	if o.opt.Start == nil {
+	if o.opt.Start == nil || o.opt.End != nil {
 		return nil
 	}
 	start := t[*o.opt.Start]

@@ -62,14 +62,19 @@ func (o *ordering) fitPaper(ctx context.Context) error {
 			return err
 		}
 		o.finished("graph")
-		defer o.finished("curve")
-		s, err := o.follow(ctx, rank)
-		if err == nil {
-			o.adopt(s, &s.Curve)
-			o.matchScales()
-		}
-		return err
+		return o.fitGiven(ctx)
 	})
+}
+
+// fitGiven has the lead fit a curve through the order of a graph that is solved already.
+func (o *ordering) fitGiven(ctx context.Context) error {
+	defer o.finished("curve")
+	s, err := o.follow(ctx, o.space.Rank)
+	if err == nil {
+		o.adopt(s)
+		o.matchScales()
+	}
+	return err
 }
 
 func (o *ordering) paperOptions(rows int) paper.Options {
@@ -103,9 +108,10 @@ func (o *ordering) bandwidth(ctx context.Context, points kernels.Matrix) (float6
 	if err != nil {
 		return 0, err
 	}
-	perRadian := s.PathLength() / model.Turn
-	bound := s.Sigma * (math.Sqrt(float64(points.Cols)) + math.Sqrt(2*math.Log(float64(points.Rows))))
-	return perRadian * sparsegraph.TheoryBandwidth(points.Rows, bound/perRadian, s.Closed && o.opt.Method != Hybrid), nil
+	length, noise := s.Extent()
+	perRadian := length / model.Turn
+	bound := noise * (math.Sqrt(float64(points.Cols)) + math.Sqrt(2*math.Log(float64(points.Rows))))
+	return perRadian * sparsegraph.TheoryBandwidth(points.Rows, bound/perRadian, s.Closed() && o.opt.Method != Hybrid), nil
 }
 
 // usable returns the rows that can go into a graph, numbered, or the batch itself if all can.

@@ -13,7 +13,7 @@ import (
 func (o *ordering) matchScales() {
 	const leeway = 0.15 // radians, beyond the noise
 	s := o.solution
-	positions := s.Positions()
+	positions := s.Fit.Positions()
 	align := o.model.Align(positions, o.sampleT())
 	for node, t := range o.whole.T {
 		o.whole.T[node] = align(t)
@@ -21,7 +21,7 @@ func (o *ordering) matchScales() {
 	theirs := o.sampleT()
 	o.model.Relabel(positions, theirs)
 	excess := make([]float64, len(positions))
-	for k, p := range s.Placements {
+	for k, p := range s.Fit.Placements {
 		ours, slope := o.model.Label(p.Position)
 		if !p.Off {
 			excess[k] = o.apart(ours, theirs[k]) - 2*math.Abs(slope)*math.Sqrt(float64(p.Variance))

@@ -95,8 +95,17 @@ func (r *run) warn(format string, args ...any) {
 	r.summary.Warnings = append(r.summary.Warnings, fmt.Sprintf(format, args...))
 }
 
+// place gives every row its t, if the budget has room for all that the track says of a row.
+func (r *run) place(ctx context.Context, track *model.Track, fetch table.Fetch) (model.Placed, error) {
+	if need := baseBytes + (resultBytes+track.ExtraBytes())*int64(r.table.Rows); need > r.team.Memory {
+		return model.Placed{}, fmt.Errorf("the motions and parts of %d rows need about %s, and the budget is %s: raise --memory",
+			r.table.Rows, sysmem.Format(need), sysmem.Format(r.team.Memory))
+	}
+	return track.Place(ctx, r.table, fetch)
+}
+
 // result sorts the placed rows and completes the summary.
-func (r *run) result(ctx context.Context, placed model.Placed) (*Result, error) {
+func (r *run) result(ctx context.Context, track *model.Track, placed model.Placed) (*Result, error) {
 	r.team.Stage("sort", 0)
 	order, err := argsort.Floats(ctx, placed.T, r.team.Threads)
 	if err != nil {
@@ -119,5 +128,14 @@ func (r *run) result(ctx context.Context, placed model.Placed) (*Result, error) 
 	}
 	s.Warnings = append([]string{}, s.Warnings...) // a list in JSON, even when empty
 	r.finished("sort")
-	return &Result{T: placed.T, Order: order, SD: placed.SD, Outlier: placed.Outlier, Summary: *s}, nil
+	result := &Result{T: placed.T, Order: order, SD: placed.SD, Outlier: placed.Outlier, Part: placed.Part, Summary: *s}
+	if len(placed.Further) > 0 {
+		result.Motions = append([][]float64{placed.T}, placed.Further...)
+	}
+	result.Parts = nil
+	for p, size := range track.PartSizes(placed) {
+		result.Parts = append(result.Parts, Part{partKind(s.Shape, track.Parts.Junk[p]), size})
+	}
+	result.countRows()
+	return result, nil
 }

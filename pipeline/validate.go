@@ -39,6 +39,12 @@ func (o Options) Validate() error {
 		return fmt.Errorf("--delta is the share of rows at each end, which lies between 0 and 0.5, not %v", o.Delta)
 	case o.Start != nil && *o.Start < 0:
 		return fmt.Errorf("--start is a row, counted from 0, and cannot be %d", *o.Start)
+	case o.End != nil && o.Start == nil:
+		return errors.New("--end needs --start: a route runs between two rows")
+	case o.End != nil && (*o.End < 0 || *o.End == *o.Start):
+		return fmt.Errorf("--end is another row than --start, counted from 0, and cannot be %d", *o.End)
+	case o.End != nil && (o.Method != Auto || o.Topology == Loop):
+		return errors.New("--end asks for an open route by the default method: leave out --method and --topology")
 	case o.Threads < 0:
 		return fmt.Errorf("--threads cannot be negative, and is %d", o.Threads)
 	case o.Memory < 0:

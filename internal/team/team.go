@@ -100,7 +100,7 @@ func (t Team) Share(value any) error {
 }
 
 type flat interface {
-	float32 | float64 | int | bool
+	float32 | float64 | int | int64 | bool
 }
 
 // Broadcast returns the lead's values on every process.

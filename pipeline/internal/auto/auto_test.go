@@ -11,11 +11,12 @@ import (
 	"github.com/spectral-seriation/seriate/pipeline/internal/auto"
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve/curvetest"
+	"github.com/spectral-seriation/seriate/pipeline/internal/shape"
 	"github.com/spectral-seriation/seriate/pipeline/internal/verdict"
 	"github.com/spectral-seriation/seriate/sparsegraph"
 )
 
-var options = auto.Options{Laplacian: sparsegraph.RandomWalk, Threads: 2}
+var options = auto.Options{Kernel: shape.Kernel{Laplacian: sparsegraph.RandomWalk}, Threads: 2}
 
 // shuffled returns a problem on a share of a circle, and each point's true rank.
 func shuffled(share float64) (auto.Problem, []float64) {
@@ -33,17 +34,17 @@ func wantOrder(t *testing.T, s *auto.Solution, err error, truth []float64, close
 	if err != nil {
 		t.Fatal(err)
 	}
-	if e, err := metrics.MeanRankError(truth, s.Positions(), closed); err != nil || e > 0.008 || s.Closed != closed || s.Level != verdict.Curve {
-		t.Errorf("rank error %.4f, closed %v, %+v, %v", e, s.Closed, s.Finding, err)
+	if e, err := metrics.MeanRankError(truth, s.Fit.Positions(), closed); err != nil || e > 0.008 || s.Closed() != closed || s.Level != verdict.Curve {
+		t.Errorf("rank error %.4f, closed %v, %+v, %v", e, s.Closed(), s.Finding, err)
 	}
 }
 
-func TestFindSettlesTheTopologyAndRecordsItsRung(t *testing.T) {
+func TestFindSettlesTheTopologyAndRecordsItsGraph(t *testing.T) {
 	for share, closed := range map[float64]bool{1: true, 0.93: false} {
 		p, truth := shuffled(share)
 		s, err := auto.Find(t.Context(), p, options)
-		if wantOrder(t, s, err, truth, closed); !slices.Contains(s.Ladder, s.Chosen) || len(s.Chosen.Embedding.Vectors[1]) != len(s.Chosen.Rows) {
-			t.Errorf("the chosen rung %+v is not whole, or not on the ladder", s.Chosen)
+		if wantOrder(t, s, err, truth, closed); !slices.ContainsFunc(s.Trials, func(t *auto.Trial) bool { return t.Spectrum == s.Chosen.Spectrum }) || len(s.Chosen.Vectors[1]) != len(s.Chosen.Rows) {
+			t.Errorf("the chosen graph %+v is not whole, or not among those tried", s.Chosen)
 		}
 	}
 }

@@ -25,6 +25,8 @@ type Effort struct {
 	Thorough bool
 	// Partial says that the sample is only part of the rows, so that others may lie beyond its outermost.
 	Partial bool
+	// Longest, unless it is 0, stops a fit whose path has grown longer.
+	Longest float64
 	Threads int
 }
 
@@ -40,9 +42,12 @@ type Fit struct {
 	Freedom float64
 	// Contrast is the noise's largest variance over its smallest, between directions, or 0 if it is round.
 	Contrast float64
+	// Wanders says that EM was stopped because the curve kept growing, as it does when it winds after a nuisance.
+	Wanders bool
 
 	white                     Points
 	sums                      *Sums
+	locator                   *Locator // that gave the sums, with the noise as it was before they were known
 	knots                     int
 	complexity, whiteningCost float64
 }
@@ -75,7 +80,11 @@ func (f *Fit) Improve(ctx context.Context, effort Effort) (*Fit, error) {
 		patience = 1
 	}
 	for step := 0; step < effort.Steps && (idle < patience || (step < 2 && f.Whiten.Rows > 0)); step++ {
-		f = f.maximise(effort)
+		if f = f.maximise(effort); effort.Longest > 0 && f.PathLength() > effort.Longest {
+			stopped := *best
+			stopped.Wanders = true
+			return &stopped, nil
+		}
 		if err := f.place(ctx, effort); err != nil {
 			return nil, err
 		}
@@ -95,8 +104,8 @@ func (f *Fit) Improve(ctx context.Context, effort Effort) (*Fit, error) {
 
 // place is the E step: it places the sample, and measures the noise and the cost.
 func (f *Fit) place(ctx context.Context, effort Effort) error {
-	locator, n := NewLocator(&f.Curve), f.Sample.Len()
-	f.Placements, f.sums = make([]Placement, n), locator.NewSums()
+	locator, n := NewLocator(new(f.Curve)), f.Sample.Len()
+	f.Placements, f.sums, f.locator = make([]Placement, n), locator.NewSums(), locator
 	workspaces := make([]Workspace, parallel.Workers(effort.Threads))
 	sums := make([]*Sums, len(workspaces))
 	sums[0] = f.sums

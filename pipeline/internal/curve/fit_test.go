@@ -14,8 +14,8 @@ func TestAFitFindsTheLengthTheNoiseAndThePositions(t *testing.T) {
 	for share, closed := range map[float64]bool{1: true, 0.6: false} {
 		for _, noise := range []float64{0.005, 0.1} {
 			f, length := curvetest.Fit(t, curvetest.Points(curvetest.Arc(share), n, noise), closed), 2*math.Pi*share
-			if math.Abs(f.PathLength()/length-1) > 0.03 || math.Abs(f.Sigma/noise-1) > 0.06 || f.Whiten.Rows > 0 || f.Gain() < 0.3 {
-				t.Errorf("closed %v, noise %v: length %v, σ %v, gain %v, whitened: %v", closed, noise, f.PathLength(), f.Sigma, f.Gain(), f.Whiten.Rows > 0)
+			if math.Abs(f.PathLength()/length-1) > 0.03 || math.Abs(f.Sigma/noise-1) > 0.06 || f.Whiten.Rows > 0 || f.Gain(f.Sample) < 0.3 {
+				t.Errorf("closed %v, noise %v: length %v, σ %v, gain %v, whitened: %v", closed, noise, f.PathLength(), f.Sigma, f.Gain(f.Sample), f.Whiten.Rows > 0)
 			}
 			// Besides the noise, an open curve has the uncertainty of its ends.
 			var missed, claimed float64

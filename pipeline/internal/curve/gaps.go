@@ -79,14 +79,17 @@ func irregularity(steps []float64) float64 {
 }
 
 // Ordered returns the rows on the curve, in order from a position and round to it again.
-func (f *Fit) Ordered(from float64) Points {
+func (f *Fit) Ordered(from float64) Points { return f.orderedWithin(from, 1) }
+
+// orderedWithin is Ordered for just a share of the curve.
+func (f *Fit) orderedWithin(from, share float64) Points {
+	key := func(i int) float64 { return math.Mod(f.Placements[i].Position-from+2, 1) }
 	var rows []int
 	for i, p := range f.Placements {
-		if !p.Off {
+		if !p.Off && key(i) <= share {
 			rows = append(rows, i)
 		}
 	}
-	key := func(i int) float64 { return math.Mod(f.Placements[i].Position-from+2, 1) }
 	slices.SortStableFunc(rows, func(a, b int) int { return cmp.Compare(key(a), key(b)) })
 	return f.Sample.Pick(rows)
 }

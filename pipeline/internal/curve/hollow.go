@@ -15,9 +15,9 @@ const (
 	hollowMargin = 4
 )
 
-// WithoutHollow returns a loop opened at its longest thin stretch, if the few rows there are explained as well by
-// junk or by the tails of the noise. Otherwise it returns nil.
-func (f *Fit) WithoutHollow(ctx context.Context, effort Effort) (*Fit, error) {
+// withoutHollow returns a loop opened at its longest thin stretch, if the few rows there are explained as well by
+// junk or by the tails of the noise, or lie on a straight line, as blends of the two ends do. Otherwise it returns nil.
+func (f *Fit) withoutHollow(ctx context.Context, effort Effort) (*Fit, error) {
 	m := f.Nodes.Rows
 	limit, end, longest, rows := f.ThinBelow(), 0, 0, float64(len(f.Placements))
 	for j, run := 0, 0; j < 2*m; j++ {
@@ -42,10 +42,22 @@ func (f *Fit) WithoutHollow(ctx context.Context, effort Effort) (*Fit, error) {
 	}
 	kernels.Scale(open.Density, float32(1/total))
 	open.complexity -= (f.complexity - f.whiteningCost) * share / 2 // few rows pin down few parameters
+	if f.isChord(end-longest, end) {
+		return Through(ctx, f.Sample, f.orderedWithin(float64(end%m)/float64(m), 1-share), false, effort)
+	}
 	if err := open.place(ctx, effort); err != nil || (open.Cost-f.Cost)*rows > hollowMargin+math.Log(rows) {
 		return nil, err
 	}
 	return open.Improve(ctx, effort)
+}
+
+// isChord reports whether a long stretch of a loop's nodes is straight to within the noise.
+func (f *Fit) isChord(from, to int) bool {
+	m := f.Nodes.Rows
+	first, middle, last := f.Nodes.Row(from%m), f.Nodes.Row((from+to)/2%m), f.Nodes.Row(to%m)
+	chord := SquaredDistance(first, last)
+	sagitta := (SquaredDistance(first, middle)+SquaredDistance(middle, last))/2 - chord/4 // squared
+	return float64(to-from) > thinShare*float64(m) && sagitta < 4*f.Sigma*f.Sigma
 }
 
 // ThinBelow returns the density below which a stretch is thinly sampled.

@@ -169,6 +169,11 @@ func (f *Fit) spread(noise Noise) float64 {
 	return math.Sqrt(max(0.8*robust.Quantile(loudness, 0.95), 1) * (1 + 2*noise.Tail))
 }
 
+// GaussianCut returns the squared distance that noise without heavy tails would hardly reach, or Cut if that is less.
+func (f *Fit) GaussianCut() float64 {
+	return min(f.Cut, max(2*newStudent(f.Nodes.Cols-1, 0).quantile(1-falseAlarm)*f.Sigma*f.Sigma, f.Near()*f.Near()))
+}
+
 // Near returns the distance within which a row is on the curve, however small the noise: few rows do not pin the
 // curve down more closely than they are apart.
 func (f *Fit) Near() float64 {

@@ -3,6 +3,8 @@ package curve
 import (
 	"math"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/spectral-seriation/seriate/internal/robust"
 	"github.com/spectral-seriation/seriate/kernels"
 )
@@ -20,6 +22,7 @@ type Sample struct {
 	Bulk float64
 
 	standardised []float32 // squared distance from the centre, in units of Variances
+	reach        float64   // the most of that which is ordinary
 	background   []float32 // log density under the cloud
 	logLoudness  []float32
 }
@@ -29,6 +32,7 @@ func NewSample(p Points) *Sample {
 	n := p.Len()
 	s := &Sample{Points: p, Bulk: robust.Ceiling(p.Loudness), background: make([]float32, n), logLoudness: make([]float32, n)}
 	s.Variances, s.standardised = spreadOf(p.X)
+	s.reach = robust.Reach(s.standardised)
 	for _, v := range s.Variances {
 		s.Radius += v
 	}
@@ -83,14 +87,42 @@ func halfLogProduct(values []float64) float64 {
 	return sum
 }
 
-// Gain returns how much better than a shapeless cloud the curve explains a row, in nats. The cloud gets its axes
-// for nothing, so the curve is not charged for those of its noise. The cloud pays for a variance along each, unless
-// the curve's noise has as many.
-func (f *Fit) Gain() float64 {
-	n := float64(f.Sample.Len())
-	gain := f.Sample.cloudCost() - f.Cost + f.whiteningCost/n
+// Ordinary reports whether a row is no noisier than the bulk, and not so far out that it would outweigh them.
+func (s *Sample) Ordinary(i int) bool {
+	return float64(s.Loudness[i]) <= s.Bulk && float64(s.standardised[i]) <= s.reach
+}
+
+// OnAxes returns the same rows on their own principal axes, unless they have too many coordinates.
+func (s *Sample) OnAxes() *Sample {
+	var eigen mat.EigenSym
+	centred, mean := kernels.NewMatrix(s.Len(), s.X.Cols), make([]float32, s.X.Cols)
+	ordinary := make([]float32, s.Len()) // wild rows must not turn the axes
+	for i := range ordinary {
+		if float64(s.standardised[i]) <= s.reach {
+			ordinary[i] = 1 / float32(s.Len())
+		}
+	}
+	kernels.MultiAxpy(mean, ordinary, s.X)
+	for i, weight := range ordinary {
+		if weight > 0 {
+			copy(centred.Row(i), s.X.Row(i))
+			kernels.Axpy(centred.Row(i), -1, mean)
+		}
+	}
+	if !whitenable(s.Len(), s.X.Cols) || !eigen.Factorize(outerSum(centred), true) {
+		return s
+	}
+	turned := kernels.NewMatrix(s.Len(), s.X.Cols)
+	kernels.MulTransB(turned, s.X, eigenvectors(&eigen))
+	return NewSample(Points{turned, s.Loudness})
+}
+
+// Gain returns how much better than a shapeless cloud of the same rows the curve explains one, in nats. The cloud pays
+// for a variance along each axis, unless the curve's noise has as many.
+func (f *Fit) Gain(cloud *Sample) float64 {
+	gain := cloud.cloudCost() - f.Cost
 	if f.Whiten.Rows == 0 {
-		gain += float64(f.Nodes.Cols) * math.Log(n) / n
+		gain += 2 * float64(f.Nodes.Cols) / float64(cloud.Len())
 	}
 	return gain
 }

@@ -79,7 +79,8 @@ func Load(r io.ReaderAt, size int64) (*Model, error) {
 		return nil, fmt.Errorf("not a seriate model, or a damaged one: it is not a whole NPZ file (%w)", err)
 	}
 	c := &contents{zip: archive, limit: inflation*size + inflationSlack}
-	switch format := single[int64](c, "format"); {
+	format := single[int64](c, "format")
+	switch {
 	case c.err != nil:
 		return nil, fmt.Errorf("not a seriate model, or a damaged one: %w", c.err)
 	case format > Format:
@@ -104,6 +105,9 @@ func Load(r io.ReaderAt, size int64) (*Model, error) {
 	}
 	if c.err == nil {
 		c.err = m.check()
+	}
+	if format > 1 && c.err == nil {
+		m.loadShape(c)
 	}
 	if c.err != nil {
 		return nil, fmt.Errorf("the model is damaged: %w; order the rows again to make a new one", c.err)

@@ -1,7 +1,8 @@
 // Package model holds what places rows on a fitted curve, and stores it as an NPZ file.
 //
 // A row is standardised by the frame, projected on the basis and placed on the curve. Its position there, from 0
-// to 1, is then read off as t through the labels.
+// to 1, is then read off as t through the labels. Rows that lie on no thin curve are placed by an atlas instead, and
+// the curve is then only the mean path of their first motion.
 package model
 
 import (
@@ -9,6 +10,7 @@ import (
 	"sort"
 
 	"github.com/spectral-seriation/seriate/kernels"
+	"github.com/spectral-seriation/seriate/pipeline/internal/atlas"
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
 	"github.com/spectral-seriation/seriate/pipeline/internal/denoise"
 	"github.com/spectral-seriation/seriate/pipeline/internal/table"
@@ -39,6 +41,25 @@ type Track struct {
 	// Origin is then taken off on a loop. Reversed turns an open curve end for end.
 	Origin   float64
 	Reversed bool
+
+	// Atlas, unless it is empty, places rows. Further then gives the value at positions 0 and 1 of each motion after the first.
+	Atlas   atlas.Atlas
+	Further [][2]float64
+	Parts   atlas.Parts
+}
+
+// Motions returns the number of motions.
+func (k *Track) Motions() int { return 1 + len(k.Further) }
+
+// Charted reports whether an atlas places the rows.
+func (k *Track) Charted() bool { return len(k.Atlas.Closed) > 0 }
+
+// motion returns a track that only labels the positions along a motion.
+func (k *Track) motion(m int) *Track {
+	if m == 0 {
+		return k
+	}
+	return &Track{Labels: k.Further[m-1][:], Curve: curve.Curve{Closed: k.Atlas.Closed[m]}}
 }
 
 // Label returns t at a position, before Restart, and the slope there.
@@ -99,11 +120,24 @@ func Points(b table.Batch, rank int, rest denoise.Rest) curve.Points {
 	return p
 }
 
-// Point returns the curve at t in the input's coordinates.
-func (m *Model) Point(t float64) []float64 {
-	path := m.Curve.Path()
+// Point returns the mean row at t along a motion, in the input's coordinates. A part that is not negative confines the
+// mean to its rows, where an atlas tells them apart. It returns nil if the part has no share in the motion.
+func (m *Model) Point(motion, part int, t float64) []float64 {
+	if part >= 0 && m.Parts.Junk[part] {
+		return nil
+	}
+	path, along := m.Curve.Path(), m.motion(motion)
+	if m.Charted() && (motion > 0 || part >= 0) {
+		var parts []int
+		if part >= 0 {
+			parts = m.Parts.Of(m.Atlas.Centres)
+		}
+		if path = m.Atlas.Path(motion, func(chart int) bool { return part < 0 || parts[chart] == part }); path.Rows == 0 {
+			path = m.Curve.Path()
+		}
+	}
 	point := make([]float64, path.Cols)
-	curve.Interpolate(point, nil, path, m.Curve.Closed, m.Position(t))
+	curve.Interpolate(point, nil, path, along.Curve.Closed, along.Position(t))
 	return m.Frame.Restore(m.standard(point))
 }
 

@@ -38,7 +38,7 @@ func TestPositionInvertsTheLabelsWhichAreArcLength(t *testing.T) {
 					t.Fatalf("share %v: position %v has slope %v and came back as %v", share, position, slope, back)
 				}
 			}
-			a, b := m.Point(1), m.Point(2)
+			a, b := m.Point(0, -1, 1), m.Point(0, -1, 2)
 			if chord := math.Hypot(a[0]-b[0], a[1]-b[1]); math.Abs(chord-2*math.Sin(share/2)) > 0.01 {
 				t.Errorf("share %v: points one unit of t apart are %v apart", share, chord)
 			}

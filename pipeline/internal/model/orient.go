@@ -2,7 +2,12 @@ package model
 
 import (
 	"math"
+	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/spectral-seriation/seriate/kernels"
+	"github.com/spectral-seriation/seriate/pipeline/internal/atlas"
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
 )
 
@@ -19,9 +24,37 @@ func (m *Model) LabelByArcLength() {
 		arc[j] = Turn * (arc[j] + 1e-9*length*float64(j)/float64(path.Rows)) / ((1 + 1e-9) * length)
 	}
 	arc[path.Rows] = Turn
+	m.Labels = m.oriented(path, arc, m.Curve.Closed)
+}
+
+// Chart has an atlas place the rows, with each motion in the direction and from the origin that LabelByArcLength would
+// choose, unless it is directed already.
+func (m *Model) Chart(a atlas.Atlas, directed bool) {
+	m.Atlas, m.Further = a, nil
+	for motion, closed := range a.Closed {
+		path := a.Path(motion, func(int) bool { return true })
+		labels := floats.Span(make([]float64, path.Rows+1), 0, Turn)
+		if !directed {
+			labels = m.oriented(path, labels, closed)
+		}
+		if motion > 0 {
+			m.Further = append(m.Further, [2]float64{labels[0], labels[path.Rows]})
+			continue
+		}
+		m.Labels = labels
+		m.Curve = curve.Curve{Closed: closed, Nodes: path, Density: slices.Repeat([]float32{1 / float32(path.Rows)}, path.Rows)}
+		m.Curve.Noise = curve.Noise{Sigma: a.Noise(), Cut: float64(slices.Max(a.Reach)), Ceiling: loudest, Spread: 1, Slack: 1}
+	}
+}
+
+// loudest is how many times noisier than most a row on an atlas can be: three times in standard deviation.
+const loudest = 9
+
+// oriented turns a path's labels, which run from 0 to a turn, to the conventional direction and origin.
+func (m *Model) oriented(path kernels.Matrix, arc []float64, closed bool) []float64 {
 	cosine, sine := make([]float64, path.Cols), make([]float64, path.Cols)
 	origin, rise := 0.0, []float32(nil)
-	if m.Curve.Closed {
+	if closed {
 		for j := range path.Rows {
 			sin, cos := math.Sincos((arc[j] + arc[j+1]) / 2)
 			for d, v := range path.Row(j) {
@@ -37,7 +70,7 @@ func (m *Model) LabelByArcLength() {
 		rise = m.standard(sine)
 	}
 	backwards := rise[largest(len(rise), func(j int) float64 { return math.Abs(float64(rise[j])) })] < 0
-	if backwards && !m.Curve.Closed {
+	if backwards && !closed {
 		origin = Turn
 	}
 	for j := range arc {
@@ -45,7 +78,7 @@ func (m *Model) LabelByArcLength() {
 			arc[j] = 0 - arc[j]
 		}
 	}
-	m.Labels = arc
+	return arc
 }
 
 // lowestPhase returns where the largest of the columns' waves is lowest, and every wave's slope there.

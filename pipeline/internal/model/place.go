@@ -3,8 +3,10 @@ package model
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/spectral-seriation/seriate/internal/team"
+	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
 	"github.com/spectral-seriation/seriate/pipeline/internal/table"
 )
@@ -16,68 +18,167 @@ var widestSD = Turn / math.Sqrt(12)
 type Placed struct {
 	T, SD   []float64
 	Outlier []bool
+	// Further holds the motions after the first, and Part is nil unless there are parts.
+	Further [][]float64
+	Part    []int64
 }
+
+// ExtraBytes returns the memory a row for its further motions and its part.
+func (k *Track) ExtraBytes() int64 { return 8 * int64(len(k.Further)+min(len(k.Parts.Junk), 1)) }
 
 // chunk is one worker's space for a chunk of rows.
 type chunk struct {
-	points     curve.Points
-	energy     []float32
-	placements []curve.Placement
-	workspace  curve.Workspace
+	worker, first int
+	points        curve.Points
+	energy        []float32
+	placements    []curve.Placement
+	workspace     curve.Workspace
+	nearest       []int32
+	squared       []float32
 }
 
-// stream places each chunk of this process's rows and shows it to visit. Sums, unless nil, has a slot for each
-// worker, which is filled on its first use.
-func (k *Track) stream(ctx context.Context, t *table.Table, stage string, fetch table.Fetch, sums []*curve.Sums,
-	visit func(worker, first int, energy []float32, placements []curve.Placement),
-) error {
-	locator, chunks := curve.NewLocator(&k.Curve), make([]chunk, t.Workers())
+// read shows each chunk of this process's rows to visit.
+func (k *Track) read(ctx context.Context, t *table.Table, stage string, fetch table.Fetch, visit func(*chunk)) error {
+	chunks, whole := make([]chunk, t.Workers()), make([]curve.Points, t.Workers())
 	return t.Pass(ctx, stage, func(r *table.Reader, lo, hi int) error {
-		c := &chunks[r.Worker]
+		c, n := &chunks[r.Worker], hi-lo
 		if c.energy == nil {
-			*c = chunk{points: curve.NewPoints(t.Chunk, max(k.Rank, 2)), energy: make([]float32, t.Chunk), placements: make([]curve.Placement, t.Chunk)}
-			if sums != nil {
-				sums[r.Worker] = locator.NewSums()
-			}
+			whole[r.Worker] = curve.NewPoints(t.Chunk, max(k.Rank, 2))
+			c.energy, c.placements = make([]float32, t.Chunk), make([]curve.Placement, t.Chunk)
+			c.nearest, c.squared = make([]int32, t.Chunk), make([]float32, t.Chunk)
 		}
-		points, energy, placements := c.points.Slice(0, hi-lo), c.energy[:hi-lo], c.placements[:hi-lo]
-		if err := fetch(r, points.X.Slice(0, hi-lo, 0, k.Rank), energy, lo); err != nil {
+		c.worker, c.first, c.points = r.Worker, lo, whole[r.Worker].Slice(0, n)
+		c.energy, c.placements, c.nearest, c.squared = c.energy[:n], c.placements[:n], c.nearest[:n], c.squared[:n]
+		if err := fetch(r, c.points.X.Slice(0, n, 0, k.Rank), c.energy, lo); err != nil {
 			return err
 		}
-		k.Rest.Loudness(points.Loudness, points.X, energy)
-		var own *curve.Sums
-		if sums != nil {
-			own = sums[r.Worker]
-		}
-		locator.Place(placements, points, own, &c.workspace)
-		visit(r.Worker, lo, energy, placements)
+		k.Rest.Loudness(c.points.Loudness, c.points.X, c.energy)
+		visit(c)
 		return nil
 	})
 }
 
-// Place puts every row of the table on the curve. Every process calls it, and the lead gets the result.
-func (k *Track) Place(ctx context.Context, t *table.Table, fetch table.Fetch) (out Placed, err error) {
-	out = Placed{make([]float64, t.Own()), make([]float64, t.Own()), make([]bool, t.Own())}
-	err = k.stream(ctx, t, "place", fetch, nil, func(_, first int, energy []float32, placements []curve.Placement) {
-		k.record(out, first-t.First, energy, placements)
+// stream is read with each chunk placed on the curve. Sums, unless nil, has a slot for each worker, which is filled on
+// its first use.
+func (k *Track) stream(ctx context.Context, t *table.Table, stage string, fetch table.Fetch, sums []*curve.Sums, visit func(*chunk)) error {
+	locator := curve.NewLocator(&k.Curve)
+	return k.read(ctx, t, stage, fetch, func(c *chunk) {
+		var own *curve.Sums
+		if sums != nil {
+			if sums[c.worker] == nil {
+				sums[c.worker] = locator.NewSums()
+			}
+			own = sums[c.worker]
+		}
+		locator.Place(c.placements, c.points, own, &c.workspace)
+		visit(c)
 	})
-	if err != nil {
-		return out, err
+}
+
+// Place gives every row of the table its t. Every process calls it, and the lead gets the result.
+func (k *Track) Place(ctx context.Context, t *table.Table, fetch table.Fetch) (out Placed, err error) {
+	out = Placed{T: make([]float64, t.Own()), SD: make([]float64, t.Own()), Outlier: make([]bool, t.Own())}
+	for range k.Further {
+		out.Further = append(out.Further, make([]float64, t.Own()))
 	}
-	if out.T, err = team.Gather(t.Team, out.T); err != nil {
-		return out, err
+	if len(k.Parts.Junk) > 0 {
+		out.Part = make([]int64, t.Own())
 	}
-	if out.SD, err = team.Gather(t.Team, out.SD); err != nil {
-		return out, err
+	if k.Charted() {
+		err = k.read(ctx, t, "place", fetch, func(c *chunk) { k.chart(out, c.first-t.First, c); k.divide(out, c.first-t.First, c) })
+	} else {
+		err = k.stream(ctx, t, "place", fetch, nil, func(c *chunk) { k.record(out, c.first-t.First, c); k.divide(out, c.first-t.First, c) })
 	}
-	out.Outlier, err = team.Gather(t.Team, out.Outlier)
+	gather(t.Team, &out.T, &err)
+	gather(t.Team, &out.SD, &err)
+	gather(t.Team, &out.Outlier, &err)
+	for m := range out.Further {
+		gather(t.Team, &out.Further[m], &err)
+	}
+	if out.Part != nil {
+		gather(t.Team, &out.Part, &err)
+	}
 	return out, err
 }
 
-// record writes the outcome of some rows, from row first of out on.
-func (k *Track) record(out Placed, first int, energy []float32, placements []curve.Placement) {
-	n := len(placements)
-	ts, sds, outliers, energy := out.T[first:][:n], out.SD[first:][:n], out.Outlier[first:][:n], energy[:n]
+// gather joins every process's values on the lead, unless there has been an error.
+func gather[T float64 | int64 | bool](t team.Team, values *[]T, err *error) {
+	if *err == nil {
+		*values, *err = team.Gather(t, *values)
+	}
+}
+
+// chart writes the outcome of a chunk on the atlas, from row first of out on.
+func (k *Track) chart(out Placed, first int, c *chunk) {
+	a := &k.Atlas
+	kernels.Nearest(c.nearest, c.squared, c.points.X, a.Centres)
+	for m, values := range append([][]float64{out.T}, out.Further...) {
+		along := k.motion(m)
+		for i, chart := range c.nearest {
+			label, _ := along.Label(a.Position(c.points.X.Row(i), int(chart), m))
+			if values[first+i] = along.Restart(label); math.IsNaN(float64(c.energy[i])) {
+				values[first+i] = math.NaN()
+			}
+		}
+	}
+	for i, chart := range c.nearest {
+		loudness := float64(c.points.Loudness[i])
+		if out.SD[first+i] = min(Turn*float64(a.Deviations.Row(int(chart))[0])*math.Sqrt(loudness), widestSD); math.IsNaN(out.T[first+i]) {
+			out.SD[first+i] = math.NaN()
+		}
+		out.Outlier[first+i] = !(c.squared[i] <= a.Reach[chart]) || loudness > k.Curve.Ceiling
+	}
+}
+
+// divide writes the part of each row of a chunk, if there are parts, and flags those on an island of junk.
+func (k *Track) divide(out Placed, first int, c *chunk) {
+	if out.Part == nil {
+		return
+	}
+	kernels.Nearest(c.nearest, c.squared, c.points.X, k.Parts.Centres)
+	for i, j := range c.nearest {
+		part := k.Parts.Label[j]
+		out.Outlier[first+i] = out.Outlier[first+i] || k.Parts.Junk[part]
+		if out.Part[first+i] = part; math.IsNaN(float64(c.energy[i])) {
+			out.Part[first+i] = -1
+		}
+	}
+}
+
+// NumberPartsBySize renumbers the parts, in the track and in the rows that it has placed, from the largest.
+func (k *Track) NumberPartsBySize(placed Placed) {
+	sizes, order := k.PartSizes(placed), make([]int, len(k.Parts.Junk))
+	for p := range order {
+		order[p] = p
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return sizes[b] - sizes[a] })
+	to := make([]int, len(order))
+	for number, p := range order {
+		to[p] = number
+	}
+	k.Parts.Renumber(to)
+	for i, p := range placed.Part {
+		if p >= 0 {
+			placed.Part[i] = int64(to[p])
+		}
+	}
+}
+
+// PartSizes counts the placed rows in each part.
+func (k *Track) PartSizes(placed Placed) []int {
+	sizes := make([]int, len(k.Parts.Junk))
+	for _, p := range placed.Part {
+		if p >= 0 {
+			sizes[p]++
+		}
+	}
+	return sizes
+}
+
+// record writes the outcome of a chunk on the curve, from row first of out on.
+func (k *Track) record(out Placed, first int, c *chunk) {
+	placements, n := c.placements, len(c.placements)
+	ts, sds, outliers, energy := out.T[first:][:n], out.SD[first:][:n], out.Outlier[first:][:n], c.energy[:n]
 	unwrapped := Track{Labels: k.Labels}
 	for i := range placements {
 		p := &placements[i]

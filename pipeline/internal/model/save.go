@@ -10,8 +10,9 @@ import (
 	"github.com/spectral-seriation/seriate/kernels"
 )
 
-// Format numbers the layout of the file, which docs/model.md describes.
-const Format = 1
+// Format numbers the newest layout of the file, which docs/model.md describes. Format 2 adds an atlas and parts. A model
+// with neither is written as format 1, which every release reads.
+const Format = 2
 
 // archive writes arrays into an NPZ file, and keeps the first error.
 type archive struct {
@@ -52,7 +53,11 @@ func (m *Model) flags() ([]string, []*bool) {
 // Save writes the model as an NPZ file.
 func (m *Model) Save(w io.Writer) error {
 	a := &archive{zip: zip.NewWriter(w)}
-	put(a, "format", []int64{Format})
+	format := int64(1)
+	if m.Charted() || len(m.Parts.Junk) > 0 {
+		format = Format
+	}
+	put(a, "format", []int64{format})
 	put(a, "centre", m.Frame.Centre, len(m.Frame.Centre))
 	put(a, "scale", m.Frame.Scale, len(m.Frame.Scale))
 	a.matrix("basis", m.Basis)
@@ -69,6 +74,9 @@ func (m *Model) Save(w io.Writer) error {
 	names, flags := m.flags()
 	for k, name := range names {
 		put(a, name, []bool{*flags[k]})
+	}
+	if format > 1 {
+		m.saveShape(a)
 	}
 	put(a, "summary", m.Notes, len(m.Notes))
 	return errors.Join(a.err, a.zip.Close())

@@ -30,13 +30,13 @@ func (k *Track) Survey(ctx context.Context, t *table.Table, fetch table.Fetch) (
 	sums, strays, thin := make([]*curve.Sums, t.Workers()), make(picks, t.Workers()), make(picks, t.Workers())
 	far, sparse := float32(strayCut*k.Curve.Cut), k.Curve.ThinBelow()
 	anyThin := slices.Min(k.Curve.Density) < sparse
-	err = k.stream(ctx, t, "refine", fetch, sums, func(worker, first int, _ []float32, placements []curve.Placement) {
-		for i := range placements {
-			switch p := &placements[i]; {
+	err = k.stream(ctx, t, "refine", fetch, sums, func(c *chunk) {
+		for i := range c.placements {
+			switch p := &c.placements[i]; {
 			case p.Residual > far && !p.Loud:
-				strays.add(worker, first+i)
+				strays.add(c.worker, c.first+i)
 			case anyThin && !p.Off && k.Curve.Density[k.Node(*p)] < sparse:
-				thin.add(worker, first+i)
+				thin.add(c.worker, c.first+i)
 			}
 		}
 	})
@@ -89,9 +89,9 @@ func (k *Track) Node(p curve.Placement) int {
 // Nodes returns Node for each of this process's rows.
 func (k *Track) Nodes(ctx context.Context, t *table.Table, fetch table.Fetch) ([]int, error) {
 	nodes := make([]int, t.Own())
-	return nodes, k.stream(ctx, t, "place", fetch, nil, func(_, first int, _ []float32, placements []curve.Placement) {
-		for i, p := range placements {
-			nodes[first-t.First+i] = k.Node(p)
+	return nodes, k.stream(ctx, t, "place", fetch, nil, func(c *chunk) {
+		for i, p := range c.placements {
+			nodes[c.first-t.First+i] = k.Node(p)
 		}
 	})
 }

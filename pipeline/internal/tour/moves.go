@@ -25,9 +25,9 @@ func (t *trip) restore(order []int) {
 }
 
 func (t *trip) length() float64 {
-	sum := t.between(t.order[t.size-1], t.order[0])
+	sum := t.price(t.order[t.size-1], t.order[0])
 	for at := 1; at < t.size; at++ {
-		sum += t.between(t.order[at-1], t.order[at])
+		sum += t.price(t.order[at-1], t.order[at])
 	}
 	return sum
 }
@@ -74,7 +74,7 @@ func (t *trip) twoOpt(a, direction int) bool {
 	b := t.step(a, direction)
 	for _, c := range t.near[a] {
 		d := t.step(c, direction)
-		if old := t.between(a, b) + t.between(c, d); c != b && d != a && t.between(a, c)+t.between(b, d) < old*(1-leastGain) {
+		if old := t.price(a, b) + t.price(c, d); c != b && d != a && t.price(a, c)+t.price(b, d) < old*(1-leastGain) {
 			t.exchange(a, b, c, d)
 			return true
 		}
@@ -91,8 +91,8 @@ func (t *trip) orOpt(first, direction int) bool {
 		for _, near := range t.near[first] {
 			for _, side := range [2]int{direction, -direction} {
 				other := t.step(near, side)
-				old := t.between(before, first) + t.between(last, after) + t.between(near, other)
-				if t.between(before, after)+t.between(near, first)+t.between(last, other) >= old*(1-leastGain) ||
+				old := t.price(before, first) + t.price(last, after) + t.price(near, other)
+				if t.price(before, after)+t.price(near, first)+t.price(last, other) >= old*(1-leastGain) ||
 					!outside(near) || !outside(other) {
 					continue
 				}
@@ -122,7 +122,7 @@ func (t *trip) kick(random *rand.Rand) {
 	longest, cuts := -1.0, make([]int, 3)
 	for range 1 + t.size/32 {
 		at := random.IntN(t.size)
-		if step := t.between(t.order[at], t.step(t.order[at], -1)); step > longest {
+		if step := t.price(t.order[at], t.step(t.order[at], -1)); step > longest {
 			longest, cuts[0] = step, at
 		}
 	}

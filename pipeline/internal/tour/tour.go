@@ -21,8 +21,9 @@ const (
 // no distance from any.
 type Problem struct {
 	points, size int
-	distance     []float32
-	near         [][]int
+	// distance is between the points, and cost is what a step between them counts for.
+	distance, cost []float32
+	near           [][]int
 }
 
 // NewProblem measures the points.
@@ -33,7 +34,7 @@ func NewProblem(x kernels.Matrix, closed bool) *Problem {
 	}
 	all := kernels.NewMatrix(p.size, p.size)
 	kernels.SquaredDistances(all.Slice(0, x.Rows, 0, x.Rows), x, table.Transposed(x))
-	p.distance, p.near = all.Data, make([][]int, p.size)
+	p.distance, p.cost, p.near = all.Data, all.Data, make([][]int, p.size)
 	for i, v := range p.distance {
 		p.distance[i] = float32(math.Sqrt(float64(v)))
 	}
@@ -50,6 +51,8 @@ func NewProblem(x kernels.Matrix, closed bool) *Problem {
 }
 
 func (p *Problem) between(a, b int) float64 { return float64(p.distance[a*p.size+b]) }
+
+func (p *Problem) price(a, b int) float64 { return float64(p.cost[a*p.size+b]) }
 
 // Shorten returns a locally shortest order near the given one, and its length. Each kick swaps two stretches at
 // random and keeps the result if local moves make it shorter than before.

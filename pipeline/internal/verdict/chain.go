@@ -2,13 +2,6 @@ package verdict
 
 import "fmt"
 
-const (
-	// A reversal that bends less than this many times as much as the order found is a near call.
-	nearCall = 1.05
-	// leastCoherence is the share of neighbours that lie close in the order, in a chain beyond doubt.
-	leastCoherence = 0.65
-)
-
 // JudgeChain looks at an order of rows that were too far apart to smooth. Coherence is the share of nearest
 // neighbours that it keeps close. The margin says how
 // much worse the best other way to join its stretches is, and jumps counts its steps between unlike rows.

@@ -4,31 +4,23 @@ import (
 	"math"
 
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
-)
-
-const (
-	// breakLength is the share of the curve from which an empty stretch is a break in it.
-	breakLength = 0.03
-	// A valley is a drop in density to this share of the peaks on both sides.
-	valleyDepth = 0.3
-	// lumpWidth is the most that a cluster spreads along the curve, in noise widths.
-	lumpWidth = 1.5
+	"github.com/spectral-seriation/seriate/pipeline/internal/shape"
 )
 
 // checkGroups looks for rows that fall apart along the curve: across empty stretches, or into lumps that only their
 // noise connects.
-func (f *Finding) checkGroups(fit *curve.Fit) {
+func (f *Finding) checkGroups(fit *curve.Fit, widest float64) {
 	breaks := 0
 	for _, gap := range fit.Gaps() {
-		if !gap.Closing && gap.Length > breakLength {
+		if !gap.Closing && gap.Length > leastGroup {
 			breaks++
 		}
 	}
 	if f.Groups = breaks + 1; fit.Closed {
 		f.Groups = max(breaks, 1)
 	}
-	lumps, inLumps := lumps(fit)
-	if lumps > 1 && inLumps > 0.6 {
+	lumps, inLumps := lumps(fit, widest*fit.Sigma)
+	if lumps > 1 && inLumps > 1-MostOff {
 		f.Groups = max(f.Groups, lumps)
 		f.Object(Doubtful, "The rows gather in %d separate groups, each no longer than its noise: they look like clusters, "+
 			"and the order within each means little.", f.Groups)
@@ -49,17 +41,14 @@ func (f *Finding) objectToBreaks(breaks int) {
 
 // lumps cuts the curve at deep valleys of density. It returns the number of pieces, and the share of the rows in
 // pieces that are no longer than noise alone would make them.
-func lumps(fit *curve.Fit) (count int, share float64) {
+func lumps(fit *curve.Fit, noise float64) (count int, share float64) {
 	length := fit.Length()
 	margin := 0.0
 	if !fit.Closed { // noise carries rows beyond the ends
-		margin = 3 * fit.Sigma / length
+		margin = touchWidths * fit.Sigma / length
 		length *= 1 + 2*margin
 	}
-	bins := int(min(length/fit.Sigma, 4096))
-	if bins < 4 {
-		return 1, 0
-	}
+	bins := int(min(length/fit.Sigma, curve.MaxNodes)) + 1
 	counts, total := make([]float64, bins), 0.0
 	for _, position := range fit.Reached() {
 		if !math.IsNaN(position) {
@@ -76,14 +65,14 @@ func lumps(fit *curve.Fit) (count int, share float64) {
 		}
 		counts = append(counts[lowest:], counts[:lowest]...)
 	}
-	width := lumpWidth * fit.Sigma * float64(bins) / length
+	width := lumpWidth * noise * float64(bins) / length
 	start := 0
-	for _, end := range append(valleys(counts), bins) {
+	for _, end := range append(valleys(counts, int(touchWidths*noise/fit.Sigma)), bins) {
 		var rows, mean, square float64
 		for b := start; b < end; b++ {
 			rows, mean, square = rows+counts[b], mean+counts[b]*float64(b), square+counts[b]*float64(b*b)
 		}
-		if mean /= rows; square/rows-mean*mean < width*width+1.0/12 {
+		if mean /= rows; rows >= shape.Sure && square/rows-mean*mean < width*width {
 			share += rows / total
 		}
 		count, start = count+1, end
@@ -91,18 +80,24 @@ func lumps(fit *curve.Fit) (count int, share float64) {
 	return count, share
 }
 
-// valleys returns the bins at which the counts drop far, and beyond chance, below the peaks on both sides.
-func valleys(counts []float64) (found []int) {
-	deep := func(low, high float64) bool { return low < valleyDepth*high && math.Sqrt(high)-math.Sqrt(low) > 2.5 }
-	peak, low := 0.0, 0
+// valleys returns the bins at which the counts drop beyond chance below the peaks on both sides, or stay at 0 for so
+// many bins.
+func valleys(counts []float64, empty int) (found []int) {
+	deep := func(low, high float64) bool { return high-low > shape.Sure*math.Sqrt(high+low) }
+	peak, low, last := 0.0, 0, 0
 	for b, c := range counts {
 		switch {
+		case peak > 0 && c > 0 && b-last > empty:
+			found, peak, low = append(found, b), c, b
 		case deep(counts[low], peak) && deep(counts[low], c):
 			found, peak, low = append(found, low), c, b
 		case c > peak:
 			peak, low = c, b
 		case c < counts[low]:
 			low = b
+		}
+		if c > 0 {
+			last = b
 		}
 	}
 	return found

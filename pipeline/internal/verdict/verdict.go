@@ -1,4 +1,4 @@
-// Package verdict says whether a fitted curve is really there. A curve can be drawn through anything, so each check
+// Package verdict says whether a fitted curve is really there. A curve can be drawn through anything, so each test
 // looks for the trace that one kind of non-curve leaves in the fit.
 package verdict
 
@@ -29,6 +29,8 @@ type Finding struct {
 	Reasons []string
 	// Groups counts the separate groups of rows.
 	Groups int
+	// Tangled says that the curve does not follow the rows, so that its order is worse than a smooth one.
+	Tangled bool
 }
 
 // Object lowers the verdict to at least the given level, for a reason.
@@ -39,72 +41,51 @@ func (f *Finding) Object(level Level, format string, args ...any) {
 	f.Level, f.Reasons = max(f.Level, level), append(f.Reasons, fmt.Sprintf(format, args...))
 }
 
-const (
-	// A curve must beat a cloud by leastGain nats a row, unless the cloud is itself a line: thinner than 1 in
-	// leastElongation.
-	leastGain, leastElongation = 0.06, 6
-	// leastLength is the shortest curve, in noise widths, that orders anything.
-	leastLength = 7
-	// The other checks have little power on fewer than fewRows, so a curve must then be this long or gain this much.
-	fewRows, fewRowsLength, fewRowsGain = 120, 40, 0.7
-	// sureNats is the gain, over all rows, that a curve needs beyond leastGain to be more than doubtful.
-	sureNats = 30
-	// A curve that turns through more than simpleTurning radians must gain windingGain.
-	simpleTurning, windingGain = 3.2 * math.Pi, 0.3
-	mostTurningPerRow          = 0.45
-	// The share of the rows that can be off the curve, and of those that are not plainly noisier than the rest.
-	mostOff, mostStray = 0.35, 0.2
-)
-
-// Judge looks at a thorough fit.
-func Judge(ctx context.Context, fit *curve.Fit) (Finding, error) {
-	widths := fit.Length() / fit.Sigma
-	f, gain := Finding{Groups: 1}, fit.Gain()
-	off := 0.0
-	for _, p := range fit.Placements {
-		if p.Off {
-			off++
-		}
-	}
-	n := float64(len(fit.Placements))
-	f.Reasons = []string{fmt.Sprintf("%s of the rows lie along one %s, which is %s times as long as the noise is wide.",
-		percent(1-off/n), shapeName(fit.Closed), roughly(widths))}
-
-	blob := elongation(fit.Sample.Variances) < leastElongation
-	if blob && gain < leastGain+3/n {
-		f.Object(None, "A shapeless cloud explains the rows about as well as any curve does: they look like noise, or vary in "+
-			"many ways at once, as raw particle images from all viewing directions do.")
+// Judge puts a thorough fit through every test. Those that look at how rows lie about the curve use rows that it was
+// not fitted to. Those that look for gaps along it use all.
+func Judge(ctx context.Context, fit *curve.Fit, threads int) (Finding, error) {
+	f := Finding{Groups: 1, Reasons: []string{fmt.Sprintf("The rows lie along one %s, which is %s times as long as the noise is wide.",
+		shapeName(fit.Closed), roughly(fit.Length()/fit.Sigma))}}
+	if fit.Wanders {
+		f.Tangled = true
+		f.Object(Doubtful, "A curve that is fitted to the rows winds about among them instead of settling.")
 		return f, nil
 	}
-	if widths < leastLength {
-		f.Object(Doubtful, "The curve is only %.1f times as long as the noise is wide, which is too short to tell from a blob.", widths)
-	}
-	if (n < fewRows && widths < fewRowsLength && gain < fewRowsGain) || (blob && gain < min(leastGain+sureNats/n, windingGain)) {
-		f.Object(Doubtful, "There are too few rows to tell so thick a curve from a band or a surface.")
-	}
-	if turning := floats.Sum(fit.Turns()); turning > mostTurningPerRow*n {
-		f.Object(Doubtful, "There are too few rows to follow so many bends: another curve could pass through them as well.")
-	} else if gain < windingGain && turning > simpleTurning {
-		f.Object(Doubtful, "The curve winds about, yet explains the rows little better than a shapeless cloud: it may only be "+
-			"filling the space that they cover.")
-	}
-	if off > mostOff*n || fit.StrayShare() > mostStray+2/n {
-		f.Object(Doubtful, "%s of the rows are off the curve.", percent(off/n))
-	}
-	f.checkGroups(fit)
-	f.checkBand(fit)
-	f.checkEnds(fit)
-	f.checkLinks(fit)
-	if err := f.checkTears(ctx, fit); err != nil {
+	held, err := fit.HeldOut(ctx, threads)
+	if err != nil {
 		return f, err
 	}
-	return f, f.checkBranches(ctx, fit)
+	if f.checkGain(held); f.Level == None {
+		return f, nil
+	}
+	near, err := newNeighbours(ctx, held)
+	if err != nil {
+		return f, err
+	}
+	f.checkTears(near)
+	width := f.checkBand(held)
+	f.checkStrays(near)
+	f.checkGroups(fit, width)
+	f.checkJoints(fit)
+	return f, nil
 }
 
-// elongation is the ratio of the largest standard deviation to the next.
-func elongation(variances []float64) float64 {
-	sorted := slices.Sorted(slices.Values(variances))
-	return math.Sqrt(sorted[len(sorted)-1] / sorted[len(sorted)-2])
+// checkGain requires that the curve explain the rows better than a cloud does, and be long against its noise.
+func (f *Finding) checkGain(held *curve.Fit) {
+	cloud, n := held.Sample.OnAxes(), float64(len(held.Placements))
+	variances, gain, widths := slices.Sorted(slices.Values(cloud.Variances)), held.Gain(cloud), held.Length()/held.Sigma
+	line := variances[len(variances)-1] > leastLength*leastLength*variances[len(variances)-2]
+	switch {
+	case !line && gain < leastGain:
+		f.Object(None, "A shapeless cloud explains the rows about as well as any curve does: they look like noise, or vary in "+
+			"many ways at once.")
+	case widths < leastLength:
+		f.Object(Doubtful, "The curve is only %.1f times as long as the noise is wide, which is too short to tell from a blob.", widths)
+	case !line && gain < leastGain+gainError/math.Sqrt(n):
+		f.Object(Doubtful, "A curve explains the rows a little better than a cloud does, but with so few rows that could be chance.")
+	case floats.Sum(held.Turns()) > mostTurningPerRow*n:
+		f.Object(Doubtful, "There are too few rows to follow so many bends: another curve could pass through them as well.")
+	}
 }
 
 func percent(share float64) string { return fmt.Sprintf("%.0f%%", 100*share) }

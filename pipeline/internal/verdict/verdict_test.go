@@ -26,7 +26,7 @@ func TestEachKindOfFitGetsItsReason(t *testing.T) {
 		"two arcs":      {func(u float64) (x, y float64) { return circle(0.5*u + 0.15*math.Floor(2*u)) }, false, verdict.Doubtful, 2, "2 separate groups"},
 		"clusters":      {func(u float64) (x, y float64) { return circle(0.1 * math.Floor(4*u)) }, false, verdict.Doubtful, 4, "clusters"},
 	} {
-		f, err := verdict.Judge(t.Context(), curvetest.Fit(t, curvetest.Points(test.shape, 800, 0.05), test.closed))
+		f, err := verdict.Judge(t.Context(), curvetest.Fit(t, curvetest.Points(test.shape, 800, 0.05), test.closed), 2)
 		if err != nil || f.Level != test.level || f.Groups != test.groups || !strings.Contains(strings.Join(f.Reasons, " "), test.words) {
 			t.Errorf("%s: %+v, %v", name, f, err)
 		}

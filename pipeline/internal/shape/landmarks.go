@@ -1,21 +1,20 @@
-package auto
+package shape
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"github.com/spectral-seriation/seriate/internal/robust"
 	"github.com/spectral-seriation/seriate/kernels"
+	"github.com/spectral-seriation/seriate/knn"
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
 	"github.com/spectral-seriation/seriate/pipeline/internal/table"
 )
 
-// coverCells is the number of regions that each get a fair share of the landmarks.
-const coverCells = 48
-
-// cover chooses about count rows so that a thinly sampled stretch is not lost: half as they come, and half shared
+// Cover chooses about count rows so that a thinly sampled stretch is not lost: half as they come, and half shared
 // out equally between regions of equal size.
-func cover(s *curve.Sample, count int) []int {
+func Cover(s *curve.Sample, count int) []int {
 	n := s.Len()
 	if n <= 2*count {
 		return robust.Evenly(n, n)
@@ -76,4 +75,22 @@ func fairShare(sizes []int, total int) float64 {
 		total -= size
 	}
 	return float64(sizes[len(sizes)-1])
+}
+
+// Crowded returns about count rows from among those that are not lonely. Junk and the far tails of noise build bridges
+// between stretches that the curve itself keeps apart.
+func Crowded(ctx context.Context, s *curve.Sample, count, threads int) ([]int, error) {
+	rows := robust.Evenly(s.Len(), int(float64(count)/crowdedShare))
+	x := s.Pick(rows).X
+	found, err := knn.Search(ctx, x.Data, x.Cols, knn.Options{K: Bandwidth(len(rows)) / 2, Threads: threads})
+	if err != nil {
+		return nil, err
+	}
+	radius := make([]float64, len(rows))
+	for k := range radius {
+		radius[k] = float64(found.Dist2[found.Offsets[k+1]-1])
+	}
+	entries := Order(radius)[:int(math.Ceil(crowdedShare*float64(len(rows))))]
+	slices.Sort(entries)
+	return Pick(rows, entries), nil
 }

@@ -1,0 +1,286 @@
+package atlas
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/spectral-seriation/seriate/internal/robust"
+	"github.com/spectral-seriation/seriate/kernels"
+	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
+)
+
+// Surface models a row as the offset of its part, plus a point of one smooth curve for each motion, plus noise. With
+// one motion it is a principal curve.
+type Surface struct {
+	// Coordinates holds the rows' positions, by arc length.
+	Coordinates []Coordinate
+
+	x, residuals kernels.Matrix
+	part         []int
+	offsets      kernels.Matrix
+	curves       []kernels.Matrix // node j of M is at position (j + ½)/M
+	fitted       []kernels.Matrix // each row's point on each curve
+}
+
+// Fit starts from rough positions and backfits: each motion in turn is regressed on what the others leave, and the rows
+// are projected on it. Part is nil, or numbers each row's part from 0.
+func Fit(x kernels.Matrix, start []Coordinate, part []int) *Surface {
+	if part == nil {
+		part = make([]int, x.Rows)
+	}
+	s := &Surface{x: x, residuals: kernels.NewMatrix(x.Rows, x.Cols), part: part, offsets: kernels.NewMatrix(slices.Max(part)+1, x.Cols)}
+	copy(s.residuals.Data, x.Data)
+	for _, c := range start {
+		s.Coordinates = append(s.Coordinates, Coordinate{c.Closed, slices.Clone(c.Positions)})
+		s.curves, s.fitted = append(s.curves, kernels.Matrix{}), append(s.fitted, kernels.NewMatrix(x.Rows, x.Cols))
+	}
+	for range Rounds {
+		s.recentre()
+		for m := range start {
+			kernels.Axpy(s.residuals.Data, 1, s.fitted[m].Data)
+			s.curves[m] = regress(s.residuals, s.Coordinates[m])
+			s.project(m)
+			kernels.Axpy(s.residuals.Data, -1, s.fitted[m].Data)
+		}
+	}
+	return s
+}
+
+// recentre moves the mean residual of each part into its offset.
+func (s *Surface) recentre() {
+	shifts, sizes := kernels.NewMatrix(s.offsets.Rows, s.x.Cols), make([]float32, s.offsets.Rows)
+	for _, p := range s.part {
+		sizes[p]++
+	}
+	for i, p := range s.part {
+		kernels.Axpy(shifts.Row(p), 1/sizes[p], s.residuals.Row(i))
+	}
+	for i, p := range s.part {
+		kernels.Axpy(s.residuals.Row(i), -1, shifts.Row(p))
+	}
+	kernels.Axpy(s.offsets.Data, 1, shifts.Data)
+}
+
+// wave returns term k of a series in the position u: 1, u, then sines on an open curve, and Fourier's on a loop.
+func wave(k int, u float64, closed bool) float64 {
+	switch {
+	case k == 0:
+		return 1
+	case closed:
+		return math.Cos(math.Pi * (2*u*float64((k+1)/2) + float64(k%2)/2))
+	case k == 1:
+		return u
+	}
+	return math.Sin(math.Pi * u * float64(k-1))
+}
+
+// regress returns the least-squares curve through rows at known positions, at even steps of its length. The series
+// ends at the last term that explains more than noise would.
+func regress(x kernels.Matrix, c Coordinate) kernels.Matrix {
+	n, least := x.Rows, 2
+	if c.Closed {
+		least++
+	}
+	terms := max(min(mostTerms, n/rowsPerTerm), least)
+	// Each term is held at the nodes, and made orthonormal over the rows.
+	node, count := make([]int, n), make([]float32, pathNodes+1)
+	sums := kernels.NewMatrix(pathNodes+1, x.Cols)
+	for i, u := range c.Positions {
+		node[i] = int(math.Round(u * pathNodes))
+		count[node[i]]++
+		kernels.Axpy(sums.Row(node[i]), 1, x.Row(i))
+	}
+	bridge(count, sums, c.Closed)
+	basis, weighted := kernels.NewMatrix(terms, pathNodes+1), make([]float32, pathNodes+1)
+	for k := range terms {
+		term := basis.Row(k)
+		for j := range term {
+			term[j] = float32(wave(k, float64(j)/pathNodes, c.Closed))
+		}
+		for earlier := range k + 1 {
+			for j, v := range term {
+				weighted[j] = v * count[j]
+			}
+			if overlap := kernels.Dot(weighted, basis.Row(earlier)); earlier < k {
+				kernels.Axpy(term, float32(-overlap), basis.Row(earlier))
+			} else {
+				kernels.Scale(term, float32(1/math.Sqrt(overlap+tiny)))
+			}
+		}
+	}
+	coefficients, points := kernels.NewMatrix(terms, x.Cols), kernels.NewMatrix(pathNodes+1, x.Cols)
+	kernels.Mul(coefficients, basis, sums)
+	kernels.MulTransA(points, basis, coefficients)
+	left := kernels.NewMatrix(n, x.Cols)
+	for i, j := range node {
+		copy(left.Row(i), x.Row(i))
+		kernels.Axpy(left.Row(i), -1, points.Row(j))
+	}
+	_, widest := Axes(left, 1)
+	chance := (kernels.Dot(left.Data, left.Data) + (termEvidence+leastBend*leastBend*float64(n))*widest[0]*widest[0]*float64(n)) / float64(max(n-terms, 1))
+	for terms > least && kernels.Dot(coefficients.Row(terms-1), coefficients.Row(terms-1)) < chance {
+		terms--
+	}
+	kernels.MulTransA(points, basis.Slice(0, terms, 0, basis.Cols), coefficients.Slice(0, terms, 0, x.Cols))
+	edges, nodes := Resample(points, 2*pathNodes+1), kernels.NewMatrix(pathNodes, x.Cols)
+	for j := range pathNodes {
+		copy(nodes.Row(j), edges.Row(2*j+1))
+	}
+	return nodes
+}
+
+// bridge puts a little weight at each node that no row has, on the line between the nearest that have some. A series would
+// otherwise swing wide through a gap.
+func bridge(count []float32, sums kernels.Matrix, closed bool) {
+	m, before := len(count), slices.Clone(count)
+	occupied := func(j, step int) (node, steps int) {
+		for node = j; before[node] == 0; node, steps = (node+step+m)%m, steps+1 {
+			if !closed && (node+step < 0 || node+step == m) {
+				return -1, 0
+			}
+		}
+		return node, steps
+	}
+	for j := range count {
+		a, toA := occupied(j, -1)
+		b, toB := occupied(j, 1)
+		if before[j] == 0 && a >= 0 && b >= 0 {
+			count[j] = leastBend
+			kernels.Axpy(sums.Row(j), leastBend*float32(toB)/float32(toA+toB)/before[a], sums.Row(a))
+			kernels.Axpy(sums.Row(j), leastBend*float32(toA)/float32(toA+toB)/before[b], sums.Row(b))
+		}
+	}
+}
+
+// project moves each row to the closest point of a motion's curve, which goes straight on beyond its ends.
+func (s *Surface) project(m int) {
+	nodes, c := s.curves[m], s.Coordinates[m]
+	index, _ := nearest(s.residuals, nodes)
+	tangents, length := make([][]float32, nodes.Rows), s.length(m)
+	for j := range tangents {
+		tangents[j] = tangent(nodes, j, c.Closed)
+	}
+	for i, j := range index {
+		point := s.fitted[m].Row(i)
+		copy(point, nodes.Row(int(j)))
+		slide := kernels.Dot(s.residuals.Row(i), tangents[j]) - kernels.Dot(point, tangents[j])
+		kernels.Axpy(point, float32(slide), tangents[j])
+		if c.Positions[i] = (float64(j)+0.5)/pathNodes + slide/length; c.Closed {
+			c.Positions[i] -= math.Floor(c.Positions[i])
+		}
+	}
+	if !c.Closed { // the curve is cut to the rows, or carried on to them
+		lo, hi := slices.Min(c.Positions), slices.Max(c.Positions)+tiny
+		for i, u := range c.Positions {
+			c.Positions[i] = (u - lo) / (hi - lo)
+		}
+		s.curves[m] = kernels.NewMatrix(pathNodes, nodes.Cols)
+		point := make([]float64, nodes.Cols)
+		for j := range pathNodes {
+			curve.Interpolate(point, nil, nodes, false, lo+(hi-lo)*(float64(j)+0.5)/pathNodes)
+			for d, v := range point {
+				s.curves[m].Row(j)[d] = float32(v)
+			}
+		}
+	}
+}
+
+func (s *Surface) length(m int) float64 {
+	return curve.ArcLengths(s.curves[m], s.Coordinates[m].Closed)[pathNodes] + tiny
+}
+
+// Spread returns the standard deviation of the rows along a motion. A loop counts as half its length, like the open
+// curve that has the same eigenvalue.
+func (s *Surface) Spread(m int) float64 {
+	spread := s.length(m) * stat.PopStdDev(s.Coordinates[m].Positions, nil)
+	if s.Coordinates[m].Closed {
+		return spread / 2
+	}
+	return spread
+}
+
+// Bends reports whether the first motion leaves the straight line between its ends by more than the noise.
+func (s *Surface) Bends() bool {
+	nodes, length := s.curves[0], s.length(0)
+	sagitta := math.Sqrt(max(length*length-curve.SquaredDistance(nodes.Row(0), nodes.Row(pathNodes-1)), 0)) / 2
+	return sagitta > 2*s.Noise()
+}
+
+// Noise returns the standard deviation of what the motions leave, in its widest direction.
+func (s *Surface) Noise() float64 {
+	_, widths := Axes(s.residuals, 1)
+	return widths[0]
+}
+
+// StrongestFirst sorts the motions by their spread, and returns the number that each had.
+func (s *Surface) StrongestFirst() []int {
+	before, order := *s, robust.Evenly(len(s.curves), len(s.curves))
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(before.Spread(b), before.Spread(a)) })
+	s.Coordinates, s.curves, s.fitted = nil, nil, nil
+	for _, m := range order {
+		s.Coordinates, s.curves, s.fitted = append(s.Coordinates, before.Coordinates[m]), append(s.curves, before.curves[m]), append(s.fitted, before.fitted[m])
+	}
+	return order
+}
+
+// Atlas lays a grid over the positions in each part, with a chart in every cell that holds a row.
+func (s *Surface) Atlas() Atlas {
+	motions, dims := len(s.curves), s.x.Cols
+	closed, cells, volume := make([]bool, motions), make([]int, motions), 1.0
+	for m := range motions {
+		closed[m], volume = s.Coordinates[m].Closed, volume*s.length(m)
+	}
+	side := math.Pow(volume*float64(s.offsets.Rows)/mostCharts, 1/float64(motions))
+	for m := range cells {
+		cells[m] = min(max(int(s.length(m)/side), 2), pathNodes)
+	}
+	node := func(i, m int) int {
+		cell := min(int(s.Coordinates[m].Positions[i]*float64(cells[m])), cells[m]-1)
+		return (2*cell + 1) * pathNodes / (2 * cells[m])
+	}
+	var firsts []int
+	seen := map[int]bool{}
+	for i, key := range s.part {
+		for m := range motions {
+			key = key*pathNodes + node(i, m)
+		}
+		if !seen[key] {
+			seen[key], firsts = true, append(firsts, i)
+		}
+	}
+	a := newAtlas(len(firsts), dims, closed)
+	for chart, i := range firsts {
+		copy(a.Centres.Row(chart), s.offsets.Row(s.part[i]))
+		tangents := make([][]float32, motions)
+		for m := range motions {
+			kernels.Axpy(a.Centres.Row(chart), 1, s.curves[m].Row(node(i, m)))
+			a.Positions.Row(chart)[m] = (float32(node(i, m)) + 0.5) / pathNodes
+			tangents[m] = tangent(s.curves[m], node(i, m), closed[m])
+		}
+		for m := range motions {
+			copy(a.gradient(chart, m), dual(tangents, m))
+			kernels.Scale(a.gradient(chart, m), float32(1/s.length(m)))
+		}
+	}
+	a.span(s.x)
+	a.calibrate(distances(s.x, a.Centres))
+	return a
+}
+
+// dual returns the vector whose product with tangent m is 1, and with the others 0: a row of their pseudo-inverse.
+// It is damped where two run nearly together.
+func dual(tangents [][]float32, m int) []float32 {
+	v := slices.Clone(tangents[m])
+	for range Rounds {
+		for k, other := range tangents {
+			if k != m {
+				kernels.Axpy(v, -float32(kernels.Dot(v, other)), other)
+			}
+		}
+	}
+	kernels.Scale(v, float32(1/max(kernels.Dot(v, tangents[m]), 0.5)))
+	return v
+}

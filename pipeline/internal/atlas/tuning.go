@@ -1,0 +1,24 @@
+package atlas
+
+const (
+	// Rounds is the number of steps of each alternating fit here. They start close, and more only drift.
+	Rounds = 6
+	// pathNodes resolve a motion's curve, and lineCharts a straight one or a side branch.
+	pathNodes, lineCharts = 128, 24
+	// mostCharts bounds the work of placing a row to about that of placing it on a curve.
+	mostCharts = 400
+	// mostTerms is enough for four turns of a spiral, and a term needs rowsPerTerm rows.
+	mostTerms, rowsPerTerm = 24, 6
+	// A term is kept if it explains termEvidence times what the noise in its widest direction would.
+	// It must also bend the curve by leastBend of that noise, since positions that were read from the rows follow the noise a little.
+	termEvidence, leastBend = 12, 0.3
+	// margin is the share of an open motion at each end that is left for rows beyond those seen.
+	margin = 0.01
+	// A row is an outlier at reachWidths standard deviations beyond the median distance from the charts.
+	reachWidths = 6
+	// powerSteps find an axis that stands out by a tenth to within 1%.
+	powerSteps = 24
+)
+
+// The share of a Gaussian below one standard deviation, and a floor that keeps a divisor from 0.
+const oneSigma, tiny = 0.84, 1e-20

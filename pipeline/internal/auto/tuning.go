@@ -1,0 +1,37 @@
+package auto
+
+const (
+	// landmarkRows put ten rows in every hundredth of a curve, and are solved in a few milliseconds. A sample of up to
+	// twice as many is used whole. A curve of more than longCurve noise widths gets longLandmarks times as many.
+	landmarkRows, longCurve, longLandmarks = 1000, 100, 6
+	// With up to fewRows the right order may be in no graph's eigenvectors, and short tours are tried too.
+	fewRows = 500
+	// Components are told from noise only if there are rowsPerComponent rows for each.
+	rowsPerComponent = 3
+	// givenSigmaNeighbors bounds the edges of a graph whose bandwidth the user has fixed.
+	givenSigmaNeighbors = 200
+
+	// So many of the rough curves get roughSteps of EM before one is chosen, which then gets up to polishSteps.
+	finalists, roughSteps, polishSteps = 4, 6, 40
+	// A rough curve that costs hopeless more a row than the best cannot catch up, and a later graph must win by
+	// clearlyBetter a row and sureNats in all.
+	hopeless, clearlyBetter, sureNats = 0.5, 0.003, 5
+	// EM refines the curve that the spectrum found. One that grows mostGrowth times as long is following something else.
+	mostGrowth = 1.5
+	// A curve with this share of its rows astray may have missed a stretch, or been misled by junk.
+	someStray = 0.005
+	// Noise whose variance differs this many times between directions may have misled the graph.
+	strongContrast = 6
+	// Two orders whose ranks differ by less than this share on average are the same but for noise. Chance is 0.25.
+	sameChain = 0.15
+	// A curve that explains rows no better than a cloud must keep neighbours this many times closer than its axis does.
+	clearlyCloser = 1.25
+	// Noise has scrambled a chain whose adjacency is lower than this. Clean rows at random places have 0.75.
+	scrambled = 2.0 / 3
+	// splits of a cloud into halves are averaged, since one may agree on its axis by chance.
+	splits = 4
+)
+
+// The neighbours within a row's bandwidth: first two that suit most curves, then from the narrowest that holds together
+// to one that averages heavy noise.
+var firstBandwidths, allBandwidths = []int{6, 14}, []int{2, 3, 5, 8, 14, 32}

@@ -1,0 +1,105 @@
+package shape
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/spectral-seriation/seriate/internal/robust"
+	"github.com/spectral-seriation/seriate/kernels"
+)
+
+// pieces numbers the groups of rows that no edges join, or only those at a bottleneck. A group too small to count
+// gets −1.
+func (s *Spectrum) pieces() (piece []int, count int) {
+	n := s.Graph.X.Rows
+	fewest := max(int(leastPart*float64(n)), fewestNeighbors)
+	links := slices.DeleteFunc(slices.Clone(s.links), func(l link) bool { return l.weight < weakLink })
+	for _, vector := range s.Vectors[1:] {
+		cuts, place := s.cuts(standardised(vector), false)
+		for _, at := range bottlenecks(averaged(cuts[:n-1], s.Neighbors/thinRatio), 0, fewest) {
+			links = slices.DeleteFunc(links, func(l link) bool { return (place[l.from] <= at) != (place[l.to] <= at) })
+		}
+	}
+	root := make([]int, n)
+	for i := range root {
+		root[i] = i
+	}
+	find := func(i int) int {
+		for ; root[i] != i; i = root[i] {
+			root[i] = root[root[i]]
+		}
+		return i
+	}
+	for _, l := range links {
+		root[find(int(l.from))] = find(int(l.to))
+	}
+	size, number := make([]int, n), slices.Repeat([]int{-1}, n)
+	for i := range root {
+		size[find(i)]++
+	}
+	piece = make([]int, n)
+	for i := range piece {
+		r := find(i)
+		if number[r] < 0 && size[r] >= fewest {
+			number[r], count = count, count+1
+		}
+		piece[i] = number[r]
+	}
+	return piece, count
+}
+
+// averaged averages each cut with those within reach of it, so that a chance gap in a thin curve is no bottleneck.
+func averaged(cuts []float64, reach int) []float64 {
+	means := make([]float64, len(cuts))
+	for at := range means {
+		means[at] = stat.Mean(cuts[max(at-reach, 0):min(at+reach+1, len(cuts))], nil)
+	}
+	return means
+}
+
+// bottlenecks lists the narrow places in a sweep along an eigenvector, counting from first. The cut that is lightest
+// against the heaviest on each side is one if it is far lighter than their typical ones, and each side may have more.
+func bottlenecks(cuts []float64, first, fewest int) []int {
+	if len(cuts) < 2*fewest-1 {
+		return nil
+	}
+	after := slices.Clone(cuts)
+	for k := len(cuts) - 2; k >= 0; k-- {
+		after[k] = max(after[k], after[k+1])
+	}
+	at, least, before := 0, math.Inf(1), 0.0
+	for k, cut := range cuts[:len(cuts)-fewest+1] {
+		before = max(before, cut)
+		if ratio := (cut + weakLink) / min(before, after[k]); k >= fewest-1 && ratio < least {
+			at, least = k, ratio
+		}
+	}
+	if !(least < 1 && cuts[at] < bottleneck*min(robust.Median(cuts[:at]), robust.Median(cuts[at+1:]))) {
+		return nil
+	}
+	return slices.Concat(bottlenecks(cuts[:at], first, fewest), []int{first + at}, bottlenecks(cuts[at+1:], first+at+1, fewest))
+}
+
+// members lists the rows of each part.
+func members(part []int, count int) [][]int {
+	rows := make([][]int, count)
+	for i, p := range part {
+		if p >= 0 {
+			rows[p] = append(rows[p], i)
+		}
+	}
+	return rows
+}
+
+// centres returns the mean row of each part.
+func centres(x kernels.Matrix, parts [][]int) kernels.Matrix {
+	means := kernels.NewMatrix(len(parts), x.Cols)
+	for p, rows := range parts {
+		for _, i := range rows {
+			kernels.Axpy(means.Row(p), 1/float32(len(rows)), x.Row(i))
+		}
+	}
+	return means
+}

@@ -1,0 +1,272 @@
+package shape
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/spectral-seriation/seriate/kernels"
+	"github.com/spectral-seriation/seriate/pipeline/internal/atlas"
+)
+
+// Kind names a shape.
+type Kind int
+
+// The kinds.
+const (
+	Curve Kind = iota
+	Motions
+	States
+	Branches
+	Cloud
+)
+
+// Reading is the shape of some rows, with a smooth order for them.
+type Reading struct {
+	Kind Kind
+	// Atlas gives any row its position along each motion, and Parts its state or branch if there are several.
+	Atlas atlas.Atlas
+	Parts atlas.Parts
+	// Shared says that the states have their motions in common.
+	Shared bool
+	// Proportions says that the order is that of the rows' proportions, whatever their size.
+	Proportions bool
+	// Islands marks the states that have no motion, when another that holds most of the rows has one.
+	Islands []bool
+	// Spectrum is the one that was read. It is nil if the rows were too few for one.
+	Spectrum *Spectrum
+
+	noise float64 // that the motions leave, in its widest direction
+}
+
+// Reader reads shapes.
+type Reader struct {
+	Kernel
+	// Neighbors overrides Bandwidth, and Closed the topology of the first motion.
+	Neighbors int
+	Closed    *bool
+	Threads   int
+}
+
+// Read describes the rows x. Overlapping states are looked for among more, of which x is a part.
+func (r Reader) Read(ctx context.Context, x, more kernels.Matrix) (*Reading, error) {
+	s, err := r.spectrum(ctx, x)
+	if err != nil {
+		return nil, err
+	}
+	if piece, count := s.pieces(); count > 1 {
+		return r.states(ctx, s, piece, count)
+	}
+	reading, err := r.connected(ctx, s)
+	if err != nil || reading.Kind == Branches {
+		return reading, err
+	}
+	if len(reading.Atlas.Closed) >= x.Cols {
+		reading.noise = math.Inf(1) // no direction is left to show it
+	}
+	if centres := modes(more, reading.noise); centres.Rows > 0 {
+		reading.Kind, reading.Parts = States, atlas.PartsAbout(centres)
+		reading.Atlas = reading.Atlas.First()
+	}
+	return reading, nil
+}
+
+func (r Reader) spectrum(ctx context.Context, x kernels.Matrix) (*Spectrum, error) {
+	k := cmp.Or(r.Neighbors, Bandwidth(x.Rows))
+	g, err := NewGraph(ctx, x, k, r.Kernel, r.Threads)
+	if err != nil {
+		return nil, err
+	}
+	// A graph resolves no more eigenvectors than it has neighbourhoods.
+	return g.Spectrum(ctx, k, min(Eigenvectors, max(x.Rows/k, 2)))
+}
+
+// connected reads rows that are in one piece.
+func (r Reader) connected(ctx context.Context, s *Spectrum) (*Reading, error) {
+	x := s.Graph.X
+	if t := s.tree(); len(t.forks) > 0 && (r.Closed == nil || !*r.Closed) {
+		return branches(s, t), nil
+	}
+	coordinates, err := s.coordinates(ctx)
+	if err != nil {
+		return nil, err
+	}
+	ring := coordinates[0].Closed
+	if r.Closed != nil && ring != *r.Closed {
+		coordinates = []atlas.Coordinate{{Closed: *r.Closed, Positions: Ranks(s.Keys(true))}}
+	}
+	// A motion has ends or closes, and stands out from the noise. The weakest coordinates go until the rest all do.
+	surface := atlas.Fit(x, coordinates, nil)
+	for len(coordinates) > 1 {
+		moving := Where(len(coordinates), func(m int) bool { return m == 0 || isMotion(surface, m) })
+		if len(moving) == len(coordinates) && isMotion(surface, 0) {
+			if r.Closed == nil {
+				coordinates = Pick(coordinates, surface.StrongestFirst())
+			}
+			return s.charted(ctx, Motions, surface, coordinates)
+		}
+		if len(moving) == len(coordinates) {
+			moving = moving[:1]
+		}
+		if coordinates = Pick(coordinates, moving); len(moving) == 1 && !coordinates[0].Closed {
+			coordinates[0].Positions = Ranks(s.Keys(false)) // there was nothing to unmix it from
+		}
+		surface = atlas.Fit(x, coordinates, nil)
+	}
+	if ring || s.Lead(false).Thin && (isMotion(surface, 0) || surface.Bends()) {
+		return s.charted(ctx, Curve, surface, coordinates)
+	}
+	axes, widths := atlas.Axes(x, 2)
+	return &Reading{Kind: Cloud, Atlas: atlas.Line(x, axes.Row(0)), Spectrum: s, noise: widths[1]}, nil
+}
+
+// charted gives the rows the positions of a surface that was fitted from the spectrum's coordinates. Projecting on it
+// takes the noise and the mixing out of them, but where the motions do not simply add, as on a cone, it parts
+// neighbours. The spectrum's own order is then kept, on the surface's scale.
+func (s *Spectrum) charted(ctx context.Context, kind Kind, surface *atlas.Surface, spectral []atlas.Coordinate) (r *Reading, err error) {
+	r = &Reading{Kind: kind, Atlas: surface.Atlas(), Spectrum: s, noise: surface.Noise()}
+	parted := false
+	for m, c := range r.Atlas.Coordinates(s.Graph.X) {
+		parted = parted || s.Stretch(c.Positions) > mostStretch*s.Stretch(spectral[m].Positions)
+	}
+	if !parted {
+		return r, nil
+	}
+	for m, c := range spectral {
+		if !c.Closed {
+			scale := slices.Sorted(slices.Values(surface.Coordinates[m].Positions))
+			for at, i := range Order(c.Positions) {
+				c.Positions[i] = scale[at]
+			}
+		}
+	}
+	r.Atlas, err = atlas.Through(ctx, s.Graph.X, spectral)
+	return r, err
+}
+
+func isMotion(s *atlas.Surface, m int) bool {
+	c := s.Coordinates[m]
+	return s.Spread(m) > distinct*s.Noise() && (c.Closed || IsFlat(Kurtosis(c.Positions), len(c.Positions)))
+}
+
+// branches fits the longest route, and puts the rows of each side branch at its fork.
+func branches(s *Spectrum, t tree) *Reading {
+	x := s.Graph.X
+	route := Where(x.Rows, func(i int) bool { return t.side[i] < 0 })
+	reading := &Reading{Kind: Branches, Spectrum: s}
+	reading.Atlas = atlas.Fit(pickRows(x, route), []atlas.Coordinate{{Positions: Ranks(Pick(t.along, route))}}, nil).Atlas()
+	for b, rows := range members(t.side, len(t.forks)) {
+		near := make([]float64, len(route))
+		for k, i := range route {
+			near[k] = max(t.along[i]-t.forks[b], t.forks[b]-t.along[i])
+		}
+		fork := centres(x, [][]int{Pick(route, Order(near)[:min(s.Neighbors, len(route))])})
+		reading.Atlas.Attach(pickRows(x, rows), fork.Row(0))
+	}
+	part, count := t.parts()
+	reading.Parts = atlas.PartsOf(x, members(part, count))
+	return reading
+}
+
+// states reads rows in several pieces. If they have no motion in common, t passes through them in turn.
+func (r Reader) states(ctx context.Context, s *Spectrum, piece []int, count int) (*Reading, error) {
+	x, parts := s.Graph.X, members(piece, count)
+	fiedler, level := s.Keys(false), make([]float64, count)
+	for p, rows := range parts {
+		level[p] = stat.Mean(Pick(fiedler, rows), nil)
+	}
+	parts = Pick(parts, Order(level))
+	reading := &Reading{Kind: States, Parts: atlas.PartsOf(x, parts), Spectrum: s}
+	own, still := make([]*Reading, count), make([]bool, count)
+	var moving [][]int
+	for p, rows := range parts {
+		var err error
+		if own[p], err = r.motionOf(ctx, pickRows(x, rows)); err != nil {
+			return nil, err
+		}
+		if still[p] = own[p] == nil; !still[p] {
+			moving = append(moving, rows)
+		}
+	}
+	if len(moving) < count && 2*len(slices.Concat(moving...)) > x.Rows {
+		reading.Islands = still
+	}
+	if len(moving) > 1 && (len(moving) == count || reading.Islands != nil) {
+		shared, err := r.shared(ctx, x, moving)
+		if shared != nil {
+			reading.Atlas, reading.Shared = *shared, true
+		}
+		if shared != nil || err != nil {
+			return reading, err
+		}
+	}
+	means, charts := centres(x, parts), make([]atlas.Atlas, count)
+	for p, rows := range parts {
+		y := pickRows(x, rows)
+		switch axes, widths := atlas.Axes(y, 2); {
+		case !still[p]:
+			charts[p] = own[p].Atlas.First()
+		case 2*len(rows) > x.Rows || widths[0] > distinct*widths[1]:
+			charts[p] = atlas.Line(y, axes.Row(0))
+		default:
+			onward := slices.Clone(means.Row(min(p+1, count-1)))
+			kernels.Axpy(onward, -1, means.Row(max(p-1, 0)))
+			charts[p] = atlas.Line(y, onward)
+		}
+	}
+	reading.Atlas = atlas.Join(charts, means, r.Closed != nil && *r.Closed)
+	return reading, nil
+}
+
+// motionOf reads one piece by itself. It returns nil for a cloud, or for too few rows to tell.
+func (r Reader) motionOf(ctx context.Context, x kernels.Matrix) (*Reading, error) {
+	if x.Rows < 2*mostNeighbors {
+		return nil, nil
+	}
+	s, err := r.spectrum(ctx, x)
+	if err != nil {
+		return nil, err
+	}
+	reading, err := r.connected(ctx, s)
+	if err != nil || reading.Kind == Cloud {
+		return nil, err
+	}
+	return reading, nil
+}
+
+// shared looks for motions that all the parts go through side by side. It lays the parts over each other, by dropping
+// the directions between their centres, and reads them as one. It returns nil if there are no such motions.
+func (r Reader) shared(ctx context.Context, x kernels.Matrix, parts [][]int) (*atlas.Atlas, error) {
+	means := centres(x, parts)
+	y, part := pickRows(x, slices.Concat(parts...)), []int(nil)
+	within := kernels.NewMatrix(y.Rows, y.Cols)
+	for p, rows := range parts {
+		for _, i := range rows {
+			copy(within.Row(len(part)), x.Row(i))
+			kernels.Axpy(within.Row(len(part)), -1, means.Row(p))
+			part = append(part, p)
+		}
+	}
+	// Parts that follow one another are long in the direction that leads to the next.
+	_, length := atlas.Axes(within, 1)
+	between, offsets := atlas.Axes(means, len(parts)-1)
+	along := kernels.NewMatrix(1, y.Rows)
+	kernels.MulTransB(along, between.Slice(0, 1, 0, y.Cols), within)
+	if offsets[0] == 0 || distinct*stat.PopStdDev(widened(along.Data), nil) > length[0] {
+		return nil, nil
+	}
+	reading, err := r.motionOf(ctx, within)
+	if err != nil || reading == nil || reading.Kind == Branches {
+		return nil, err
+	}
+	coordinates := reading.Atlas.Coordinates(within)
+	for _, rows := range members(part, len(parts)) {
+		if distinct*stat.PopStdDev(Pick(coordinates[0].Positions, rows), nil) < stat.PopStdDev(coordinates[0].Positions, nil) {
+			return nil, nil
+		}
+	}
+	return new(atlas.Fit(y, coordinates, part).Atlas()), nil
+}

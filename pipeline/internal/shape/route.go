@@ -1,0 +1,140 @@
+package shape
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/spectral-seriation/seriate/internal/robust"
+	"github.com/spectral-seriation/seriate/kernels"
+	"github.com/spectral-seriation/seriate/pipeline/internal/atlas"
+	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
+	"github.com/spectral-seriation/seriate/pipeline/internal/table"
+	"github.com/spectral-seriation/seriate/sparsegraph"
+)
+
+// ErrNoRoute is returned for two rows at the same place.
+var ErrNoRoute = errors.New("the two rows are at the same place")
+
+// Route finds the likeliest route from the first row of x to the last: the path that makes ∫ ds/ρ least, where ρ is the
+// density of more, the rows that x was drawn from. It is the shortest path in the neighbour graph under that cost,
+// then moved to the crest of the ridge that it follows.
+func (r Reader) Route(ctx context.Context, x, more kernels.Matrix) (*atlas.Atlas, error) {
+	n, k := x.Rows, min(Bandwidth(x.Rows), x.Rows-1)
+	if slices.Equal(x.Row(0), x.Row(n-1)) {
+		return nil, ErrNoRoute
+	}
+	g, err := NewGraph(ctx, x, k, Kernel{}, r.Threads)
+	if err != nil {
+		return nil, err
+	}
+	// Each row's neighbours are averaged, so that the density is that of the states and not of one row's noise.
+	groups, radii := make([][]int, n), make([]float32, n)
+	for i := range groups {
+		groups[i], radii[i] = []int{i}, g.near.Dist2[g.near.Offsets[i+1]-1]
+		for _, j := range g.near.Index[g.near.Offsets[i]:][:k/2] {
+			groups[i] = append(groups[i], int(j))
+		}
+	}
+	denoised, blur := centres(x, groups), math.Sqrt(robust.Median(radii))/2
+	_, logDensity := meanShift(denoised, more, blur)
+	path, err := g.cheapestPath(ctx, denoised, logDensity)
+	if err != nil {
+		return nil, err
+	}
+	nodes := pickRows(denoised, path)
+	copy(nodes.Row(0), x.Row(0))
+	copy(nodes.Row(nodes.Rows-1), x.Row(n-1))
+	for range atlas.Rounds {
+		nodes = atlas.Resample(nodes, routeNodes)
+		shifted, _ := meanShift(nodes, more, blur)
+		for j := 1; j < nodes.Rows-1; j++ {
+			copy(nodes.Row(j), shifted.Row(j))
+		}
+		nodes = smoothed(atlas.Resample(nodes, routeNodes), blur)
+	}
+	return new(atlas.Along(nodes, more, tubeRadius(nodes, more))), nil
+}
+
+// meanShift returns the mean of the rows about each point under a Gaussian kernel, and the log of their density there.
+func meanShift(points, rows kernels.Matrix, blur float64) (means kernels.Matrix, logDensity []float64) {
+	means, logDensity = kernels.NewMatrix(points.Rows, points.Cols), make([]float64, points.Rows)
+	across, weights := table.Transposed(rows), kernels.NewMatrix(1, rows.Rows)
+	even, sharpness := slices.Repeat([]float32{1}, rows.Rows), []float32{float32(1 / (2*blur*blur + tiny))}
+	least, total := make([]float32, 1), make([]float32, 1)
+	for i := range logDensity {
+		kernels.SquaredDistances(weights, points.Slice(i, i+1, 0, points.Cols), across)
+		kernels.Softmin(weights, even, sharpness, least, total)
+		kernels.MulTransB(means.Slice(i, i+1, 0, points.Cols), weights, across)
+		logDensity[i] = math.Log(float64(total[0])) - min(float64(sharpness[0]*least[0]), Sure*Sure)
+	}
+	return means, logDensity
+}
+
+// cheapestPath lists the rows on the way from the first to the last.
+func (g *Graph) cheapestPath(ctx context.Context, points kernels.Matrix, logDensity []float64) ([]int, error) {
+	var from, to []int32
+	var costs []float32
+	for i := range points.Rows {
+		for _, j := range append(slices.Clone(g.near.Index[g.near.Offsets[i]:g.near.Offsets[i+1]]), g.parent[i]) {
+			if int(j) != i {
+				length := math.Sqrt(curve.SquaredDistance(g.X.Row(i), g.X.Row(int(j))))
+				from, to = append(from, int32(i)), append(to, j)
+				costs = append(costs, float32(length*(math.Exp(-logDensity[i])+math.Exp(-logDensity[j]))))
+			}
+		}
+	}
+	graph, err := sparsegraph.FromEdges(points.Rows, from, to, costs)
+	if err != nil {
+		return nil, err
+	}
+	left, err := graph.Dijkstra(ctx, points.Rows-1)
+	if err != nil {
+		return nil, err
+	}
+	path := []int{0}
+	for at := 0; at != points.Rows-1 && len(path) <= points.Rows; path = append(path, at) {
+		columns, weights := graph.Row(at)
+		least := math.Inf(1)
+		for e, j := range columns {
+			if cost := left[j] + float64(weights[e]); cost < least && !slices.Contains(path, int(j)) {
+				at, least = int(j), cost
+			}
+		}
+	}
+	return path, nil
+}
+
+// smoothed averages a path over the given distance, by diffusion with its ends held.
+func smoothed(nodes kernels.Matrix, blur float64) kernels.Matrix {
+	step := curve.ArcLengths(nodes, false)[nodes.Rows] / float64(nodes.Rows)
+	for range int(min(2*blur*blur/(step*step), routeNodes)) + 1 {
+		next := kernels.NewMatrix(nodes.Rows, nodes.Cols)
+		copy(next.Data, nodes.Data)
+		for j := 1; j < nodes.Rows-1; j++ {
+			kernels.Scale(next.Row(j), 0.5)
+			kernels.Axpy(next.Row(j), 0.5/2, nodes.Row(j-1))
+			kernels.Axpy(next.Row(j), 0.5/2, nodes.Row(j+1))
+		}
+		nodes = next
+	}
+	return nodes
+}
+
+// tubeRadius returns the distance from a path within which its own rows lie. Their noise is measured on the nearest
+// rows, and again on all that it explains, until it settles.
+func tubeRadius(nodes, rows kernels.Matrix) float64 {
+	nearest, squared := make([]int32, rows.Rows), make([]float32, rows.Rows)
+	kernels.Nearest(nearest, squared, rows, nodes)
+	across, length := distuv.ChiSquared{K: float64(rows.Cols - 1)}, curve.ArcLengths(nodes, false)[nodes.Rows]
+	reach := across.Quantile(distuv.UnitNormal.CDF(Sure)) / across.Quantile(0.5)
+	least := robust.Quantile(squared, leastPart)
+	limit := reach * least
+	for range atlas.Rounds {
+		limit = reach * robust.Median(slices.DeleteFunc(slices.Clone(squared), func(d float32) bool { return float64(d) > limit }))
+	}
+	return math.Sqrt(min(limit, least+widestTube*widestTube*length*length)) + length/routeNodes
+}

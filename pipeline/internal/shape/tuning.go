@@ -1,0 +1,71 @@
+package shape
+
+// The graph.
+const (
+	// neighborsPerRoot·√n neighbours lie within a row's bandwidth. Fewer than fewestNeighbors leave a graph in pieces by
+	// chance, and more than mostNeighbors cost time without steadying the spectrum.
+	neighborsPerRoot, fewestNeighbors, mostNeighbors = 0.75, 3, 16
+	// kernelReach is how many times as many rows the kernel reaches as lie within its bandwidth.
+	kernelReach = 6
+	// weakLink is the weight below which an edge joins nothing. The spanning tree's edges get at least this much.
+	weakLink = 0.05
+	// Eigenvectors is how many are read: enough for three motions among the harmonics of the first.
+	Eigenvectors = 9
+)
+
+// The rows that a graph is built on.
+const (
+	// coverCells regions each get a fair share of the landmarks, so a stretch of 2% of a curve is seen however thin.
+	coverCells = 48
+	// crowdedShare of the rows are kept when the loneliest are set aside, which allows for a quarter of junk.
+	crowdedShare = 0.7
+	// Projection pursuit follows so many directions for so many steps. The inertia is a Gaussian's kurtosis and some
+	// damping, and a row's pull stops growing at pursuitClip standard deviations.
+	pursuedDirections, pursuitSteps = 8, 40
+	pursuitInertia, pursuitClip     = 3.6, 3.5
+)
+
+// Reading the spectrum.
+const (
+	// An eigenvector is new if earlier ones leave this share of its variance unexplained. Harmonics leave up to 0.2,
+	// and the second eigenvector of an uneven loop 0.4 or more.
+	novelShare = 0.3
+	// Rows are thin if the first new eigenvector's eigenvalue is this many times the lowest: twice as long as wide.
+	thinRatio = 4
+	// A ring has under this share of its rows within half its radius, even if its noise is a third of that radius.
+	hollow = 0.07
+	// A cut between states is crossed by under this share of the edges that cross a typical cut on either side.
+	bottleneck = 0.3
+	// leastPart is the smallest share of the rows that counts as a state or a branch, and not as stray rows.
+	leastPart = 0.02
+	// A branch is flat if the coordinate along the rest of the tree varies on it by under this share of its length.
+	// On a filled triangle it varies by 0.2.
+	flatBranch = 0.1
+	// distinct is the ratio of two standard deviations from which one stands out from the other.
+	distinct = 1.7
+	// A state is at most this many times as wide as the noise about a motion through it.
+	widestState = 1.15
+	// A smoother order may stretch the graph this many times as much as its own eigenvector, which is fitted to its noise.
+	mostStretch = 1.25
+	// Rows whose sizes vary by this share are also compared by their proportions alone.
+	unequalSizes = 0.2
+	// mostMotions and mostModes bound what a few thousand rows can resolve.
+	mostMotions, mostModes = 3, 8
+)
+
+// FlatKurtosis lies between a Gaussian's 3 and an evenly filled stretch's 1.8: noise thins out, while a motion has ends.
+const FlatKurtosis = 2.5
+
+// Sure is the number of standard errors beyond which a difference is not put down to chance.
+const Sure = 3
+
+// Finding a route.
+const (
+	// routeNodes resolve a route to a fraction of the blur with which the density is known.
+	routeNodes = 96
+	// A route's tube is no wider than this share of its length, where no ridge stands out to bound it.
+	widestTube = 0.15
+)
+
+// Facts, and a floor that keeps a divisor from 0.
+const gaussianKurtosis, tiny = 3, 1e-15

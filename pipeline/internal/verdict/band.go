@@ -1,0 +1,42 @@
+package verdict
+
+import (
+	"math"
+
+	"github.com/spectral-seriation/seriate/kernels"
+	"github.com/spectral-seriation/seriate/pipeline/internal/atlas"
+	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
+	"github.com/spectral-seriation/seriate/pipeline/internal/shape"
+)
+
+// checkBand looks at the rows' distances from the curve in its widest sideways direction. Noise thins out
+// gradually, while a second motion or a pair of strands has edges. It returns how many times wider than their mean the rows
+// spread that way.
+func (f *Finding) checkBand(fit *curve.Fit) float64 {
+	rows, across, _ := fit.Residuals()
+	across = fit.Coloured(across)
+	positions := shape.Pick(fit.Positions(), rows)
+	// The direction turns with the curve, so it is found stretch by stretch.
+	stretches, order := max(len(rows)/bandRows, 1), shape.Order(positions)
+	var kurtosis, width float64
+	for s := range stretches {
+		stretch := order[s*len(rows)/stretches : (s+1)*len(rows)/stretches]
+		x, sideways := kernels.NewMatrix(len(stretch), across.Cols), make([]float64, len(stretch))
+		for k, i := range stretch {
+			copy(x.Row(k), across.Row(i))
+		}
+		axes, widths := atlas.Axes(x, 1)
+		kernels.MultiDot(sideways, x, axes.Row(0))
+		kurtosis += min(shape.Kurtosis(sideways), shape.FlatKurtosis+1) / float64(stretches) // one wild row must not hide the rest
+		width += widths[0] / float64(stretches)
+	}
+	if shape.IsFlat(kurtosis, len(rows)) && width > thinBand*min(fit.PathLength(), 2*math.Pi*fit.Sample.Radius) {
+		f.Tangled = true
+		f.Object(Doubtful, "The rows fill a band about the curve evenly instead of thinning out as noise does: "+
+			"they seem to vary in a second way.")
+	}
+	if fit.Whiten.Rows > 0 {
+		return 1
+	}
+	return max(width/fit.Sigma, 1)
+}

@@ -1,0 +1,60 @@
+package verdict
+
+import (
+	"fmt"
+
+	"github.com/spectral-seriation/seriate/pipeline/internal/shape"
+)
+
+// OfShape is the verdict on rows that no curve was found to follow, with what their order means instead.
+func OfShape(r *shape.Reading) Finding {
+	f, parts := Finding{Level: Doubtful, Groups: 1}, len(r.Parts.Junk)
+	say := func(format string, args ...any) { f.Reasons = append(f.Reasons, fmt.Sprintf(format, args...)) }
+	switch r.Kind {
+	case shape.Curve:
+		if r.Proportions {
+			say("The rows differ widely in size, as counts with unequal totals or images of unequal contrast do. Their proportions "+
+				"follow one %s, and t is the position along it. --scale rows takes the size out, so that a curve can be fitted and tested.", shapeName(r.Atlas.Closed[0]))
+			break
+		}
+		say("The rows follow one %s, but scatter about it too widely or too unevenly for a fitted curve to pass its tests. "+
+			"t is the position along a smooth curve through their middle.", shapeName(r.Atlas.Closed[0]))
+	case shape.Motions:
+		say("The rows vary in %d independent ways, so they lie on no single curve. t is the position along the strongest.", len(r.Atlas.Closed))
+	case shape.States:
+		if f.Groups = parts; r.Shared {
+			say("The rows fall into %d separate groups, which go through the same motion side by side. t is the position along it.", parts)
+		} else {
+			say("The rows gather in %d separate groups, with few or none between them. t passes through them, but how they "+
+				"follow each other is a guess.", parts)
+		}
+	case shape.Branches:
+		say("The rows lie on a tree of %d branches. t runs along its longest route, and the rows of a side branch have about "+
+			"the t of its fork.", parts)
+	case shape.Cloud:
+		f.Level = None
+		say("The rows fill one cloud, with no curve, separate groups or branches in it: they look like noise, or vary in many " +
+			"ways at once. t is the position along the direction in which the cloud is longest.")
+	}
+	return f
+}
+
+// OfRoute is the verdict on a route through rows of some shape, which was judged as given.
+func OfRoute(kind shape.Kind, whole Finding) Finding {
+	const route = "t is the position along the likeliest route between the two rows, and rows far from it are outliers."
+	if whole.Level == Curve {
+		whole.Reasons = append(whole.Reasons, route)
+		return whole
+	}
+	lie := map[shape.Kind]string{
+		shape.Curve: "follow one curve only roughly", shape.Motions: "vary in several independent ways",
+		shape.States: "gather in separate groups", shape.Branches: "lie on a tree", shape.Cloud: "fill one cloud",
+	}
+	return Finding{Level: Doubtful, Groups: whole.Groups, Reasons: []string{"The rows as a whole " + lie[kind] + ".", route}}
+}
+
+// OfFaintCurve is the verdict on a curve that keeps neighbours together, but explains the rows no better than a cloud.
+func OfFaintCurve() Finding {
+	return Finding{Level: Doubtful, Groups: 1, Reasons: []string{"A curve keeps like rows together better than a straight line " +
+		"does, but a shapeless cloud explains the rows about as well, so it may be chance."}}
+}
