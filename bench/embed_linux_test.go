@@ -26,7 +26,7 @@ func BenchmarkEmbed(b *testing.B) {
 		name     string
 		input    func(*testing.B) string
 		solvers  []string
-		patience time.Duration
+		patience int
 	}{
 		{"hsp90-latents", func(b *testing.B) string { return testenv.Shared(b, "data", "harder", "hsp90-latents", "x.npy") },
 			[]string{"expert", "lobpcg", "arpack"}, 100},
@@ -56,7 +56,7 @@ func BenchmarkEmbed(b *testing.B) {
 			for _, solver := range test.solvers {
 				var printed struct{ Seconds float64 }
 				theirs := b.TempDir()
-				result := peer.Measure(b, peer.Script{Name: "embed.py", Modules: []string{"sklearn"}, Limit: test.patience*wall + startUp,
+				result := peer.Measure(b, peer.Script{Name: "embed.py", Modules: []string{"sklearn"}, Limit: time.Duration(test.patience)*wall + startUp,
 					Args: []string{input, theirs, strconv.Itoa(components), strconv.Itoa(neighbors), solver}}, &printed)
 				if result.Stopped {
 					b.ReportMetric(float64(test.patience), "≥×"+solver)

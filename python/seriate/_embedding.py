@@ -174,9 +174,9 @@ def _gaussian(x: Any, gamma: float | None) -> NDArray[np.float64]:
 def _nearest(distances: Any, neighbors: int) -> Any:
     """Returns a weight of 1 for each row's smallest distances, of those that are stored."""
     if not is_sparse(distances):
-        weights = np.zeros(distances.shape, np.float32)
-        np.put_along_axis(weights, np.argsort(distances, axis=1, kind="stable")[:, :neighbors], 1, axis=1)
-        return weights
+        dense = np.zeros(distances.shape, np.float32)
+        np.put_along_axis(dense, np.argsort(distances, axis=1, kind="stable")[:, :neighbors], 1, axis=1)
+        return dense
     weights = distances.astype(np.float64)
     rows = np.repeat(np.arange(weights.shape[0]), np.diff(weights.indptr))
     ranks = np.empty(len(rows), np.int64)
