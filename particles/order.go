@@ -25,7 +25,8 @@ const (
 	searchShare = 0.6
 	// A component is real if its variance on the other half is at least leastVariance of the noise's, and more than
 	// chanceDeviations standard errors of a variance.
-	leastVariance, chanceDeviations = 0.15, 6
+	// It must also be more than the mean map's own error, which is meanError of its power.
+	leastVariance, chanceDeviations, meanError = 0.15, 6, 1e-5
 	// The maps are regressed gaussianRounds times on the components, and then curveRounds times on the curves, which
 	// take curveSteps between rounds.
 	gaussianRounds, curveRounds, curveSteps = 1, 3, 15
@@ -210,7 +211,7 @@ func (o *ordering) discover(ctx context.Context) (p *principal, err error) {
 // countReal returns how many of the variances noise cannot explain.
 func (o *ordering) countReal(variances []float64) int {
 	images := min(o.source.Distinct[0]+o.source.Distinct[1], o.store.Total)
-	least := max(leastVariance, chanceDeviations*math.Sqrt(2/float64(images)))
+	least := max(leastVariance, chanceDeviations*math.Sqrt(2/float64(images)), meanError*o.model.consensus.Signal)
 	return len(slices.DeleteFunc(slices.Clone(variances), func(v float64) bool { return !(v > least) }))
 }
 

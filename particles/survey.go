@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/spectral-seriation/seriate/particles/internal/consensus"
 	"github.com/spectral-seriation/seriate/particles/internal/fourier"
 	"github.com/spectral-seriation/seriate/particles/internal/samples"
@@ -11,9 +13,10 @@ import (
 
 const (
 	surveyParticles = 4000
-	// leastOriented is the least power of a particle's image, over the noise of one number, that must depend on its
-	// pose. No refinement could have found the poses from less.
-	leastOriented = 2
+	// Of the power that the map gives an image, over the noise of one number, at least leastOriented must depend on
+	// the pose: no refinement could have found the poses from less. Rotations in the wrong convention still leave a
+	// little, so short of ampleOriented it must also be orientedShare of the whole.
+	leastOriented, ampleOriented, orientedShare = 2, 10, 0.3
 )
 
 // survey reads a sample of the particles before the long work, and refuses poses that do not fit their images.
@@ -24,7 +27,8 @@ func (r *run) survey(ctx context.Context, shells int) (consensus.Survey, error) 
 		return consensus.Survey{}, err
 	}
 	survey, err := consensus.TakeSurvey(ctx, sample)
-	if err == nil && min(r.source.Distinct[0], r.source.Distinct[1]) >= fewestImages && !(survey.Oriented >= leastOriented) {
+	least := min(max(orientedShare*floats.Sum(survey.Signal), leastOriented), ampleOriented)
+	if err == nil && min(r.source.Distinct[0], r.source.Distinct[1]) >= fewestImages && !(survey.Oriented >= least) {
 		err = fmt.Errorf("%w: the maps of the two half sets agree on little but a spherical average (%.1f units of signal a particle, "+
 			"where a refinement needs 10 or more); check that the poses are in the order of the images, and are of a 3-D refinement",
 			ErrPoses, max(survey.Oriented, 0))

@@ -2,8 +2,10 @@ package particles
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/spectral-seriation/seriate/internal/robust"
 	"github.com/spectral-seriation/seriate/kernels"
@@ -25,6 +27,9 @@ const (
 // conclude completes the model, places every particle, and describes the run.
 func (o *ordering) conclude(ctx context.Context, p *principal, rest []int) (*Result, error) {
 	m := o.model
+	if length := m.manifold[0].Length(); length-length != 0 {
+		return nil, errors.New("the fit of the curve diverged; try a --mask or a coarser --resolution")
+	}
 	m.whitening, m.forth, m.summary.Rank = o.store.Whitening, p.forth, max(1, o.countReal(p.measured))
 	o.judge(p)
 	placed := o.newPlacement(m)
@@ -38,6 +43,11 @@ func (o *ordering) conclude(ctx context.Context, p *principal, rest []int) (*Res
 	result, err := placed.result(ctx)
 	if err != nil {
 		return nil, err
+	}
+	if share := followsImaging(result, o.source.Poses); share > mostImaging && m.summary.Verdict != pipeline.None {
+		m.summary.Verdict, m.summary.Reasons = pipeline.Doubtful, append(m.summary.Reasons, fmt.Sprintf(
+			"The viewing direction and the defocus explain %.0f%% of the strongest component, so it may be a fault of the poses or the CTF.", 100*share))
+		result.Verdict, result.Reasons = m.summary.Verdict, slices.Clone(m.summary.Reasons)
 	}
 	result.Diagnostics = diagnostics(result, p.measured)
 	result.Mean, err = o.meanMap(ctx)

@@ -91,6 +91,19 @@ func (r *refinement) pixelSize() func() float64 {
 	return func() float64 { return 1e4 * detector() / magnification() }
 }
 
+// tiltTest returns a function that is true for a row which continues a particle of Warp's: the same group as the row
+// before, dimmed by another tilt.
+func (r *refinement) tiltTest() func() bool {
+	column, scale := r.particles.column("rlnGroupName"), r.field("rlnCtfScalefactor", 1)
+	lastGroup, lastScale := "", 0.0
+	return func() bool {
+		group := string(r.row.text(column))
+		tilted := group != "" && group == lastGroup && scale() != lastScale
+		lastGroup, lastScale = group, scale()
+		return tilted
+	}
+}
+
 // Poses returns each row's pose and CTF, from RELION 3.0 on.
 func (f *File) Poses(ctx context.Context) (*poses.Table, error) {
 	r, err := f.refinement(ctx)
@@ -121,6 +134,7 @@ func (f *File) Poses(ctx context.Context) (*poses.Table, error) {
 	if !r.has("rlnDefocusV") {
 		v = u
 	}
+	isTilt := r.tiltTest()
 	return found, f.eachRow(ctx, f.chosen, func(words row) error {
 		number := 1.0
 		if group >= 0 {
@@ -129,6 +143,8 @@ func (f *File) Poses(ctx context.Context) (*poses.Table, error) {
 		switch r.row, r.group = words, r.groups[number]; {
 		case r.group == nil && len(r.optics.labels) > 0:
 			return fmt.Errorf("optics group %g is not in the optics table", number)
+		case isTilt():
+			return errors.New("rows of one _rlnGroupName differ in _rlnCtfScalefactor, so they are a tilt series, which is not modelled")
 		case premultiplied() != 0 || flipped() != 0:
 			return errors.New("the images are premultiplied by the CTF, or phase-flipped; extract them again without that")
 		case half() != math.Trunc(half()):

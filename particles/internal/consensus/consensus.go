@@ -5,10 +5,7 @@ import (
 	"math"
 
 	"github.com/spectral-seriation/seriate/internal/robust"
-	"github.com/spectral-seriation/seriate/kernels"
-	"github.com/spectral-seriation/seriate/particles/internal/fourier"
 	"github.com/spectral-seriation/seriate/particles/internal/samples"
-	"github.com/spectral-seriation/seriate/particles/internal/vector"
 )
 
 const (
@@ -17,6 +14,9 @@ const (
 	contrastDeviations, residualDeviations = 3.5, 5
 	// leastSpread keeps a stack without noise from having junk.
 	leastSpread = 0.02
+	// One back-projection leaves a thousandth of the mean's power in the residuals. From strongSignal on that could pass
+	// for a motion, so the residuals are back-projected too, so many times.
+	strongSignal, corrections = 100, 2
 	// faintest is the least contrast that a particle is credited with.
 	faintest = 0.05
 )
@@ -30,6 +30,8 @@ type Consensus struct {
 	Contrast, Residual Spread
 	// Reliability is the share of the scales' variance that is not noise.
 	Reliability float64
+	// Signal is the power of the mean map in a usual image, over the noise of one number.
+	Signal float64
 	// Empty is the share of the images that hold no particle. Half of those have a scale below 0.
 	Empty float64
 }
@@ -60,19 +62,23 @@ func Fit(ctx context.Context, s *samples.Store) (*Consensus, error) {
 		return nil, err
 	}
 	p, err := newProjector(ctx, s, c.Mean)
+	if err == nil {
+		err = p.whiten(ctx, nil)
+	}
 	if err != nil {
 		return nil, err
 	}
-	variances, err := power(ctx, s, func(worker, i int, b *vector.Block, lo, hi int) {
-		w := p.project(worker, i, b, lo, hi)
-		kernels.Axpy(b.Re[:hi-lo], -1, w.meanRe[lo:hi])
-		kernels.Axpy(b.Im[:hi-lo], -1, w.meanIm[lo:hi])
-	})
-	if err != nil {
-		return nil, err
+	for range corrections {
+		if signal, err := p.signal(ctx); err != nil {
+			return nil, err
+		} else if signal < strongSignal {
+			break
+		}
+		if err := p.correct(ctx, c.Mean, halves); err != nil {
+			return nil, err
+		}
 	}
-	whiten(s, variances)
-	fits, err := p.subtract(ctx)
+	fits, err := p.fit(ctx, true)
 	if err != nil {
 		return nil, err
 	}
@@ -83,14 +89,16 @@ func Fit(ctx context.Context, s *samples.Store) (*Consensus, error) {
 		}
 	}
 	c.Contrast, c.Residual = spreadOf(all[0]), spreadOf(all[1])
-	c.Reliability = max(0, 1-robust.Median(all[2])/(c.Contrast.SD*c.Contrast.SD))
+	c.Signal = 1 / robust.Median(all[2])
+	c.Reliability = max(0, 1-1/(c.Signal*c.Contrast.SD*c.Contrast.SD))
 	for _, scale := range all[0] {
 		if scale < 0 {
 			c.Empty += 2 / float64(len(all[0]))
 		}
 	}
 	c.judge(s, fits)
-	if variances, err = power(ctx, s, nil); err != nil {
+	variances, err := power(ctx, s, nil)
+	if err != nil {
 		return nil, err
 	}
 	whiten(s, variances)
@@ -103,7 +111,7 @@ func (c *Consensus) Subtract(ctx context.Context, s *samples.Store) error {
 	if err != nil {
 		return err
 	}
-	fits, err := p.subtract(ctx)
+	fits, err := p.fit(ctx, true)
 	if err == nil {
 		c.judge(s, fits)
 	}
@@ -122,65 +130,3 @@ func (c *Consensus) judge(s *samples.Store, f fits) {
 
 // normal is the Gaussian density, up to a constant.
 func normal(x, sd float64) float64 { return math.Exp(-x*x/(2*sd*sd)) / sd }
-
-// projector gives the mean map's samples for the particles of a store.
-type projector struct {
-	store   *samples.Store
-	ball    *fourier.Ball
-	grid    []float32
-	workers []workspace
-}
-
-type workspace struct{ re, im, meanRe, meanIm []float32 }
-
-func newProjector(ctx context.Context, s *samples.Store, mean []float32) (*projector, error) {
-	p := &projector{store: s, ball: fourier.NewBall(s.Shells), workers: make([]workspace, s.Team.Threads)}
-	for k := range p.workers {
-		m := kernels.NewMatrix(4, s.Size())
-		p.workers[k] = workspace{m.Row(0), m.Row(1), m.Row(2), m.Row(3)}
-	}
-	p.grid = make([]float32, 2*p.ball.Size())
-	return p, fourier.NewSpatial(p.ball, fourier.SideFor(s.Shells), 1, fourier.Trilinear, s.Team.Threads).Forward(ctx, p.grid, mean)
-}
-
-func (p *projector) project(worker, i int, b *vector.Block, lo, hi int) *workspace {
-	s, w := p.store, &p.workers[worker]
-	b.Corners(s.KX[lo:hi], s.KY[lo:hi], &s.Particles[i].Plane, &p.ball.Layout)
-	b.Interpolate(w.meanRe[lo:], w.meanIm[lo:], p.grid)
-	return w
-}
-
-// fits holds each particle's least-squares scale, the variance that noise gives it, and the logarithm of its
-// residual power.
-type fits struct{ contrast, noise, residual []float64 }
-
-// subtract takes from each particle the multiple of the mean that fits it best, since contrast would otherwise be the
-// strongest motion.
-func (p *projector) subtract(ctx context.Context) (fits, error) {
-	s, n := p.store, len(p.store.Particles)
-	f, colouring := fits{make([]float64, n), make([]float64, n), make([]float64, n)}, make([]float32, s.Size())
-	for j, w := range s.Whitening {
-		if w > 0 {
-			colouring[j] = 1 / w
-		}
-	}
-	return f, s.Each(ctx, func(worker, i int, b *vector.Block) {
-		w := &p.workers[worker]
-		s.Blocks(b, i, 0, s.Size(), s.Whitening, func(lo, hi int) {
-			p.project(worker, i, b, lo, hi)
-			copy(w.re[lo:hi], b.Re[:])
-			copy(w.im[lo:hi], b.Im[:])
-		})
-		const tiny = 1e-30
-		f.noise[i] = 1 / (kernels.Dot(w.meanRe, w.meanRe) + kernels.Dot(w.meanIm, w.meanIm) + tiny)
-		f.contrast[i] = (kernels.Dot(w.meanRe, w.re) + kernels.Dot(w.meanIm, w.im)) * f.noise[i]
-		kernels.Axpy(w.re, float32(-f.contrast[i]), w.meanRe)
-		kernels.Axpy(w.im, float32(-f.contrast[i]), w.meanIm)
-		f.residual[i] = math.Log(kernels.Dot(w.re, w.re) + kernels.Dot(w.im, w.im) + tiny)
-		for j, c := range colouring {
-			w.re[j] *= c
-			w.im[j] *= c
-		}
-		s.Set(i, w.re, w.im)
-	})
-}

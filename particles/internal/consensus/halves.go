@@ -29,13 +29,16 @@ var ErrBlank = errors.New("most of the images are blank")
 
 func ones(n int) []float32 { return slices.Repeat([]float32{1}, n) }
 
-// power returns each sample's mean square, over its two parts, after minus has had the chance to change the block.
-func power(ctx context.Context, s *samples.Store, minus func(worker, i int, b *vector.Block, lo, hi int)) ([]float64, error) {
+// blockChange alters the samples from lo to hi of particle i, as they have been put in a block.
+type blockChange func(i int, b *vector.Block, lo, hi int)
+
+// power returns each sample's mean square, over its two parts, after any change.
+func power(ctx context.Context, s *samples.Store, change blockChange) ([]float64, error) {
 	unit := ones(s.Size())
-	return s.Mean(ctx, noiseParticles, s.Size(), func(worker, i int, b *vector.Block, sum []float64) {
+	return s.Mean(ctx, noiseParticles, s.Size(), func(_, i int, b *vector.Block, sum []float64) {
 		s.Blocks(b, i, 0, s.Size(), unit, func(lo, hi int) {
-			if minus != nil {
-				minus(worker, i, b, lo, hi)
+			if change != nil {
+				change(i, b, lo, hi)
 			}
 			for j := range hi - lo {
 				re, im := float64(b.Re[j]), float64(b.Im[j])
@@ -94,11 +97,16 @@ func NewHalves(shells int) Halves {
 }
 
 // Add back-projects the particles of a store, without their means.
-func (h Halves) Add(ctx context.Context, s *samples.Store) error {
+func (h Halves) Add(ctx context.Context, s *samples.Store) error { return h.add(ctx, s, nil) }
+
+func (h Halves) add(ctx context.Context, s *samples.Store, change blockChange) error {
 	scale := ones(s.Size())
 	scale[0] = 0
 	return s.Scatter(ctx, s.Size(), 2, samples.Half, func(half, i, lo, hi int, b *vector.Block) {
 		s.Blocks(b, i, lo, hi, scale, func(lo, hi int) {
+			if change != nil {
+				change(i, b, lo, hi)
+			}
 			b.Corners(s.KX[lo:hi], s.KY[lo:hi], &s.Particles[i].Plane, &h.Ball.Layout)
 			b.Spread(h.Grids[half])
 		})
@@ -107,18 +115,25 @@ func (h Halves) Add(ctx context.Context, s *samples.Store) error {
 
 // backProject returns the folded grids of all processes' particles, without the loud ones.
 func backProject(ctx context.Context, s *samples.Store) (Halves, error) {
-	h := NewHalves(s.Shells)
-	err := setAsideLoud(ctx, s)
-	if err == nil {
-		err = h.Add(ctx, s)
+	if err := setAsideLoud(ctx, s); err != nil {
+		return Halves{}, err
 	}
+	h := NewHalves(s.Shells)
+	return h, h.replace(ctx, s, nil)
+}
+
+// replace sets the grids to the folded sums of all processes' particles, after any change.
+func (h Halves) replace(ctx context.Context, s *samples.Store, change blockChange) error {
+	clear(h.Grids[0])
+	clear(h.Grids[1])
+	err := h.add(ctx, s, change)
 	for _, grid := range h.Grids {
 		if err == nil {
 			err = samples.SumAcross(s.Team, grid)
 			h.Ball.Fold(grid)
 		}
 	}
-	return h, err
+	return err
 }
 
 // mean returns the map of both halves, as a cube of fourier.SideFor the shells. It spoils the grids.

@@ -170,15 +170,14 @@ func (c *chooser) fit(m Manifold, steps int) candidate {
 func (c *chooser) openOrLoop(open, loop candidate) candidate {
 	if cut := c.cut(loop); cut != nil {
 		if opened := c.race([][]Guess{{{false, cut}}}); opened.merit() > open.merit() {
-			open = opened
+			return opened
 		}
-	} else if !c.beats(open, loop) && loop.Manifold[0].Length() < doubledLength*open.Manifold[0].Length() {
-		return loop
+		return open
 	}
-	if c.beats(loop, open) {
-		return loop
+	if doubled := loop.Manifold[0].Length() > doubledLength*open.Manifold[0].Length(); c.beats(open, loop) || doubled && !c.beats(loop, open) {
+		return open
 	}
-	return open
+	return loop
 }
 
 // along guesses that the particles are spread evenly on a line, at an angle from coordinate j towards k.

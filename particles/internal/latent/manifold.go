@@ -14,6 +14,10 @@ import (
 const (
 	// One curve has a node for each standard deviation of the noise, within these bounds. Two have pairNodes each.
 	fewestNodes, MostNodes, pairNodes = 48, 256, 24
+	// A step converges if its weight is over half of H's largest eigenvalue, which is at most its largest row sum.
+	safeShare = 0.6
+	// A node weighs at least anchor of the usual one, or a stretch without particles could fly off.
+	anchor = 0.05
 	// Detail finer than the noise is not in the data, and each step would only make more of it up. So a step passes
 	// evenness of the particles over a distance of one standard deviation, and a curve pays for its squared curvature
 	// in that unit. It is supple while it finds its way, and stiff once chosen, as its wiggles would show as wells in its
@@ -166,16 +170,20 @@ func (m Manifold) expect(ctx context.Context, e *Evidence, values kernels.Matrix
 }
 
 // maximise moves the curves, given a column for each node: the sum of its particles' evidence, and their number. A node
-// is drawn by the gradient b − H·z, as if its H were a multiple of the identity.
+// is drawn by the gradient b − H·z, as if its H were a multiple of the identity: its mean eigenvalue, or more if that
+// could overshoot.
 func (m Manifold) maximise(sums, points *mat.Dense) {
 	_, dims := points.Dims()
 	pulls, weights := mat.NewDense(m.nodes(), dims, nil), make([]float64, m.nodes())
 	h, column, counts := make([]float64, dims*dims), make([]float64, Width(dims)+1), sums.RawRowView(Width(dims))
+	least := anchor * floats.Sum(counts) / float64(len(counts))
 	for node := range weights {
 		precision(h, mat.Col(column, node, sums), dims)
+		mean := 0.0
 		for j := range dims {
-			weights[node] += h[j*dims+j] / float64(dims)
+			mean, weights[node] = mean+h[j*dims+j]/float64(dims), max(weights[node], safeShare*floats.Norm(h[j*dims:][:dims], 1))
 		}
+		weights[node] = max(weights[node], mean, least)
 		z := points.RawRowView(node)
 		for j := range dims {
 			pulls.Set(node, j, weights[node]*z[j]+column[j]-floats.Dot(h[j*dims:][:dims], z))

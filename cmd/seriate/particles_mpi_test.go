@@ -1,0 +1,31 @@
+//go:build mpi
+
+package main
+
+import (
+	"fmt"
+	"testing"
+)
+
+func TestRanksShareParticles(t *testing.T) {
+	for _, name := range []string{"hinge", "loop", "rigid"} {
+		t.Run(name, func(t *testing.T) {
+			d := newDesk(t)
+			d.succeeds("synth particles-" + name + " -o data --rows 1501 --size 24 --noise 1.5")
+			for out, line := range map[string]string{"run": "particles data/particles.star", "placed": "place model data/particles.star"} {
+				d.succeeds("particles data/particles.star -o model --force")
+				d.succeeds(line + " -o " + out)
+				for ranks := 2; ranks <= 3; ranks++ {
+					shared := fmt.Sprint(out, ranks)
+					d.succeedsOn(ranks, line+" -o "+shared)
+					if got, want := d.summary(shared), d.summary(out); got.Ranks != ranks || got.Verdict != want.Verdict || got.Outliers != want.Outliers {
+						t.Errorf("on %d ranks got %+v, and alone %+v", ranks, got, want)
+					}
+					if name != "rigid" { // whose t is noise
+						d.sameT(out, shared, 0.02)
+					}
+				}
+			}
+		})
+	}
+}

@@ -1,0 +1,111 @@
+package main
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/spectral-seriation/seriate/formats/mrc"
+	"github.com/spectral-seriation/seriate/metrics"
+)
+
+const smallStack = "synth particles-hinge -o data --rows 1200 --size 24 --noise 1.5"
+
+func (d desk) sameT(a, b string, limit float64) {
+	d.Helper()
+	first, second := load[float64](d, a+"/t.npy"), load[float64](d, b+"/t.npy")
+	for row := range first {
+		if !(math.Abs(first[row]-second[row]) <= limit) {
+			d.Fatalf("row %d has t %v in %s and %v in %s", row, first[row], a, second[row], b)
+		}
+	}
+}
+
+func TestParticlesToFilm(t *testing.T) {
+	d := newLongDesk(t)
+	d.succeeds(smallStack)
+	d.mentions(d.succeeds("particles data/particles.star -o run --strict").stdout, "verdict   curve", "topology  open", "particles to")
+	d.holds("run", "latent.npy", "mean.mrc", "order.csv", "order.npy", "outlier.npy", "particles.npz", "precision.npy", "report.html", "summary.json", "t.npy", "t_sd.npy")
+	truth := load[float64](d, "data/truth.npy")
+	d.ordered("run", truth, false, 0.06)
+	if rank := d.summary("run").Rank; len(load[float32](d, "run/precision.npy")) != 1200*rank*rank {
+		t.Errorf("precision.npy does not hold %d × %[1]d values a particle", rank)
+	}
+
+	if got := d.succeeds("export run -o film --bins 3 --maps"); got.stderr != "" {
+		t.Errorf("export warns: %s", got.stderr)
+	}
+	for _, name := range []string{"map-00.mrc", "map-01-half1.mrc", "map-02-half2.mrc"} {
+		content := d.read("film/" + name)
+		file, err := mrc.NewReader(strings.NewReader(string(content)), int64(len(content)))
+		d.must(err)
+		if _, shape := file.Volumes(); !slices.Equal(shape, []int{1, 24, 24, 24}) || math.Abs(file.PixelSize-224.0/24) > 1e-4 {
+			t.Errorf("%s has the shape %v and pixels of %g Å", name, shape, file.PixelSize)
+		}
+	}
+	d.mentions(string(d.read("film/fsc.csv")), "shell,resolution,map-00,map-01,map-02\n1,224,0.9", "\n12,18.6667,")
+	d.mentions(string(d.read("film/report.html")), "The film of the motion")
+	d.mentions(d.succeeds("export run -o run --bins 2 --maps --resolution 50").stdout, "film.html")
+
+	// Someone else's latents, here the same order as plain rows.
+	d.succeeds("order run/latent.npy -o theirs")
+	d.fails(1, "export theirs -o other --maps", "--particles")
+	d.succeeds("export theirs -o other --bins 1 --maps --particles data/particles.star")
+	d.succeeds("export run -o whole --bins 1 --maps")
+	d.sameFiles("other", "whole", "map-00.mrc", "map-00-half2.mrc", "fsc.csv")
+
+	d.succeeds(strings.Replace(smallStack, "-o data", "-o more --seed 1", 1))
+	d.succeeds("place run more/particles.star -o placed --strict")
+	coverage, err := metrics.Coverage(load[float64](d, "more/truth.npy"), load[float64](d, "placed/t.npy"), load[float64](d, "placed/t_sd.npy"), 1.645, false)
+	if d.must(err); coverage < 0.8 {
+		t.Errorf("the intervals of placed particles cover %.2f", coverage)
+	}
+
+	d.mentions(d.succeeds("order data/particles.star -o raw").stderr, "seriate particles")
+	d.fails(1, "particles data/particles.mrcs -o no", "no poses")
+	d.fails(1, "particles data/particles.star -o no --mask run/map-00.mrc", "10 × 10 × 10", "24 × 24 × 24")
+	d.fails(1, "particles data/particles.star -o no --memory 20M", "--memory")
+	d.fails(1, "place run data/truth.npy -o no", "no poses")
+	d.fails(2, "particles data/particles.star -o no --resolution=-1", "resolution")
+	d.fails(2, "export run -o no --resolution 20", "only with --maps")
+	d.fails(2, "synth particles-loop -o no --size 25", "even")
+}
+
+// The conversions follow the programs' documents, and use SciPy's rotations, not ours.
+const otherFormats = `
+import os, pickle, numpy as np
+from scipy.spatial.transform import Rotation
+table = np.array([line.split()[1:] for line in open("data/particles.star") if "@" in line], float)
+turn, n, pixel = Rotation.from_euler("ZYZ", table[:, :3], True), len(table), 224 / 24
+pickle.dump((turn.inv().as_matrix(), table[:, 3:5] / 224), open("pose.pkl", "wb"))
+pickle.dump(np.c_[[448] * n, [0.5] * n, table[:, 5:8], [[300, 2.7, 0.1, 0]] * n].astype("f4"), open("ctf.pkl", "wb"))
+def save(path, rows, fields):
+    fields = {"uid": np.arange(n, dtype="u8") * 7 + 2**63, **{k: np.asarray(v) for k, v in fields.items()}}
+    out = np.zeros(n, [(k, "f4" if v.dtype == float else v.dtype, v.shape[1:]) for k, v in fields.items()])
+    for k, v in fields.items():
+        out[k] = v
+    np.save(open(path, "wb"), out[rows])
+os.mkdir("J1")
+save("J1/particles.cs", slice(None), {"alignments3D/pose": turn.as_rotvec(), "alignments3D/shift": table[:, 3:5] / 2,
+    "alignments3D/psize_A": [2.0] * n, "alignments3D/split": table[:, 9].astype("u4") - 1, "ctf/df1_A": table[:, 5]})
+save("J1/passthrough_particles.cs", slice(None, None, -1), {"blob/path": [b">data/particles.mrcs"] * n, "blob/idx": np.arange(n),
+    "blob/psize_A": [pixel] * n, "ctf/df1_A": [1.0] * n, "ctf/df2_A": table[:, 6], "ctf/df_angle_rad": np.radians(table[:, 7]),
+    "ctf/accel_kv": [300.0] * n, "ctf/cs_mm": [2.7] * n, "ctf/amp_contrast": [0.1] * n})
+save("short.cs", slice(5), {})
+`
+
+func TestParticlesInEveryFormat(t *testing.T) {
+	d := newLongDesk(t)
+	d.succeeds(smallStack)
+	d.python(otherFormats, "scipy")
+	for name, input := range map[string]string{"star": "data/particles.star", "cs": "J1/particles.cs", "pickles": "data/particles.mrcs --poses pose.pkl --ctf ctf.pkl"} {
+		d.succeeds("particles " + input + " -o " + name)
+		d.succeeds("export " + name + " -o film-" + name + " --bins 2 --maps")
+	}
+	d.sameT("star", "cs", 0.02)
+	d.sameT("star", "pickles", 0.02)
+	d.fails(1, "particles J1/particles.cs -o no --passthrough short.cs", "short.cs", "another job")
+	d.fails(1, "particles J1/passthrough_particles.cs -o no", "lacks alignments3D/pose")
+	d.fails(1, "particles data/particles.mrcs -o no --poses ctf.pkl --ctf pose.pkl", "pose.pkl")
+}

@@ -1,0 +1,110 @@
+package detect_test
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/spectral-seriation/seriate/formats"
+	"github.com/spectral-seriation/seriate/formats/detect"
+	"github.com/spectral-seriation/seriate/internal/testenv"
+)
+
+func openStack(t *testing.T, path string, opt detect.StackOptions) formats.Stack {
+	t.Helper()
+	in, stack, err := detect.OpenStack(t.Context(), path, opt)
+	check(t, err)
+	t.Cleanup(func() { check(t, in.Close()) })
+	return stack
+}
+
+func loop(block, labels string, rows ...string) string {
+	return fmt.Sprintf("data_%s\nloop_\n_rln%s\n%s\n\n", block, strings.Join(strings.Fields(labels), "\n_rln"), strings.Join(rows, "\n"))
+}
+
+const (
+	opticsLabels = "OpticsGroup Voltage SphericalAberration AmplitudeContrast ImagePixelSize"
+	posedLabels  = "ImageName AngleRot AngleTilt AnglePsi DefocusU OpticsGroup"
+)
+
+func TestStackFromBothKindsOfSTAR(t *testing.T) {
+	dir := t.TempDir()
+	save(t, dir, "a.mrcs", mrcFile(t, 0, 2, 4, 4))
+	first := formats.Pose{
+		Rotation: formats.Euler(10, 20, 30), Origin: [2]float32{3, -6}, DefocusU: 9000, DefocusV: 9000,
+		Voltage: 200, SphericalAberration: 2, AmplitudeContrast: 0.1, Half: 2, Image: 1,
+	}
+	for name, text := range map[string]string{
+		"3.0": loop("", "ImageName AngleRot AngleTilt AnglePsi OriginX OriginY DefocusU Voltage SphericalAberration AmplitudeContrast "+
+			"DetectorPixelSize Magnification RandomSubset", "2@a.mrcs 10 20 30 2 -4 9000 200 2 0.1 15 100000 2",
+			"1@a.mrcs 0 0 0 0 0 1 300 2 0.1 15 100000 1", "2@a.mrcs 0 0 0 0 0 1 300 2 0.1 15 100000 2"),
+		"3.1": loop("optics", opticsLabels, "1 300 2.7 0.2 1.5", "7 200 2 0.1 1.5") + loop("particles", posedLabels+" OriginXAngst OriginYAngst RandomSubset",
+			"2@a.mrcs 10 20 30 9000 7 3 -6 2", "1@a.mrcs 0 0 0 1 1 0 0 1", "2@a.mrcs 0 0 0 1 1 0 0 2"),
+	} {
+		stack := openStack(t, save(t, dir, name+".star", text), detect.StackOptions{})
+		if p := stack.Poses; p[0] != first || p[1].Voltage != 300 || p[1].Image != 2 || p[2].Image != 1 || stack.PixelSize != 1.5 {
+			t.Errorf("RELION %s: got %+v at %g Å", name, p, stack.PixelSize)
+		}
+	}
+}
+
+func TestStackRefusals(t *testing.T) {
+	dir := t.TempDir()
+	images := save(t, dir, "a.mrcs", mrcFile(t, 0, 2, 4, 4))
+	save(t, dir, "b.mrcs", mrcFile(t, 0, 2, 6, 6))
+	save(t, dir, "oblong.mrcs", mrcFile(t, 0, 2, 4, 6))
+	optics, row := loop("optics", opticsLabels, "1 300 2.7 0.1 1.5", "2 300 2.7 0.1 1.6"), "1@a.mrcs 1 2 3 9000 1"
+	for words, text := range map[string]string{
+		"no poses (_rlnAngleRot, _rlnAngleTilt)": optics + loop("particles", "ImageName AnglePsi DefocusU OpticsGroup", "1@a.mrcs 3 9000 1"),
+		"CTF lacks _rlnVoltage":                  loop("particles", posedLabels, row),
+		"no pixel size":                          loop("particles", posedLabels+" Voltage SphericalAberration AmplitudeContrast", row+" 300 2 0.1"),
+		"pixel sizes are mixed":                  optics + loop("particles", posedLabels, row, "2@a.mrcs 1 2 3 9000 2"),
+		"mixed size":                             optics + loop("particles", posedLabels, row, "2@b.mrcs 1 2 3 9000 1"),
+		"square images":                          optics + loop("particles", posedLabels, "2@oblong.mrcs 1 2 3 9000 1"),
+		"optics group 3":                         optics + loop("particles", posedLabels, "2@a.mrcs 1 2 3 9000 3"),
+		"tilt series":                            optics + loop("particles", posedLabels+" TomoName", row+" ts1"),
+		"premultiplied":                          loop("optics", opticsLabels+" CtfDataAreCtfPremultiplied", "1 300 2.7 0.1 1.5 1") + loop("particles", posedLabels, row),
+	} {
+		_, _, err := detect.OpenStack(t.Context(), save(t, dir, "bad.star", text), detect.StackOptions{})
+		wantError(t, err, "bad.star", words)
+	}
+	_, _, err := detect.OpenStack(t.Context(), images, detect.StackOptions{})
+	wantError(t, err, "no poses", "--poses")
+	_, _, err = detect.OpenStack(t.Context(), images, detect.StackOptions{Poses: "pose.pkl"})
+	wantError(t, err, "go together")
+	_, err = detect.OpenStackMask(t.Context(), save(t, dir, "mask.mrc", mrcFile(t, 0, 1, 6, 6, 6)), 4)
+	wantError(t, err, "6 × 6 × 6", "4 × 4 × 4")
+}
+
+func TestWarpsTiltSeriesIsRefused(t *testing.T) {
+	_, _, err := detect.OpenStack(t.Context(), testenv.Shared(t, "formats", "particles", "sta_testing_bin8.star"), detect.StackOptions{})
+	wantError(t, err, "tilt series")
+}
+
+// The pickles are cryoDRGN's own reading of the dataset. Its images are not at hand, so blanks stand in for them.
+func TestDatasetAgreesWithCryoDRGN(t *testing.T) {
+	dataset, pickles := testenv.Shared(t, "formats", "cs", "cryosparc_P12_J24_001_particles.cs"), testenv.Shared(t, "formats", "particles")
+	dir, blanks := t.TempDir(), mrcFile(t, 0, 2019, 2, 2)
+	for _, name := range regexp.MustCompile(`[\w.-]+\.mrcs?`).FindAllString(string(load(t, dataset)), -1) {
+		if _, err := os.Stat(filepath.Join(dir, name)); err != nil {
+			save(t, dir, name, blanks)
+		}
+	}
+	ours := openStack(t, dataset, detect.StackOptions{DataDir: dir})
+	theirs := openStack(t, save(t, dir, "all.mrcs", blanks), detect.StackOptions{Poses: filepath.Join(pickles, "pose.cs.pkl"), CTF: filepath.Join(pickles, "ctf2.pkl")})
+	numbers := func(p formats.Pose) []float32 {
+		return append(p.Rotation[:], p.Origin[0], p.Origin[1], p.DefocusU, p.DefocusV, p.DefocusAngle, p.Voltage, p.SphericalAberration, p.AmplitudeContrast, p.PhaseShift)
+	}
+	for row, pose := range theirs.Poses {
+		got := numbers(ours.Poses[row])
+		for i, want := range numbers(pose) {
+			if !(math.Abs(float64(got[i]-want)) <= 1e-5*(1+math.Abs(float64(want)))) {
+				t.Fatalf("row %d: got %+v, and cryoDRGN %+v", row, ours.Poses[row], pose)
+			}
+		}
+	}
+}
