@@ -23,8 +23,8 @@ func OrderMatrix(ctx context.Context, m *formats.Pairwise, kind MatrixKind, opt 
 	if err := cmp.Or(opt.Validate(), oneOf("matrix", unset(kind), Distance, Similarity)); err != nil {
 		return nil, err
 	}
-	if opt = opt.canonical(); opt.Scale != noScale || opt.Mask != nil {
-		return nil, errors.New("--scale and --mask act on columns of observations, which a matrix of distances or similarities has not")
+	if opt = opt.canonical(); opt.Scale != noScale || opt.Mask != nil || opt.Variances != nil {
+		return nil, errors.New("--variances, --scale and --mask act on columns of observations, which a matrix of distances or similarities has not")
 	}
 	if opt.Cluster != nil && opt.Cluster.Rank() != 0 {
 		return nil, nil // a matrix is held whole, so there is no reading to share

@@ -80,8 +80,8 @@ func (m *Model) PointOf(motion, part int, t float64) []float64 {
 	return m.fitted.Point(motion, part, t)
 }
 
-// Place finds where rows lie on the model's curve, each by itself. Of the options, only SkipInvalid, Threads,
-// Memory, Progress and Cluster apply.
+// Place finds where rows lie on the model's curve, each by itself. Of the options, only Variances, Precisions,
+// SkipInvalid, Threads, Memory, Progress and Cluster apply.
 func (m *Model) Place(ctx context.Context, rows formats.Rows, opt Options) (*Result, error) {
 	if m.Columns() == 0 {
 		return nil, errNoModel
@@ -100,6 +100,9 @@ func (m *Model) Place(ctx context.Context, rows formats.Rows, opt Options) (*Res
 		seconds := r.summary.Seconds
 		r.summary = m.summary.forPlacing()
 		r.summary.Seconds = seconds
+		if err := r.weigh(ctx, &m.fitted, placed, false); err != nil {
+			return nil, err
+		}
 		r.finished("place")
 		result, err := r.result(ctx, &m.fitted.Track, placed)
 		if err == nil {

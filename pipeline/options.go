@@ -1,5 +1,7 @@
 package pipeline
 
+import "github.com/spectral-seriation/seriate/formats"
+
 // Method names a way of ordering rows.
 type Method string
 
@@ -98,6 +100,11 @@ type Options struct {
 	// End, with Start, asks for the likeliest route between the two rows, through crowded regions. T then runs from 0
 	// to 2π along it, and rows far from it are outliers.
 	End *int
+	// Variances states each row's own uncertainty, in the input's units: one variance, one for each of the d columns,
+	// or a d × d covariance matrix. Precisions says that it holds their inverses. Rank 0 of a Cluster reads all of
+	// it, and all the rows.
+	Variances  formats.Rows
+	Precisions bool
 	// SkipInvalid gives rows that hold NaN or Inf a t of NaN, where they would be an error.
 	SkipInvalid bool
 	// Seed drives every random choice.

@@ -54,6 +54,9 @@ func (o *ordering) order(ctx context.Context) (*Result, error) {
 		o.keepPapersT(placed)
 	}
 	o.model.NumberPartsBySize(placed)
+	if err := o.weigh(ctx, &o.model, placed, true); err != nil {
+		return nil, err
+	}
 	if err := o.restart(placed.T); err != nil {
 		return nil, err
 	}

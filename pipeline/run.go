@@ -27,6 +27,7 @@ const (
 // run is what ordering and placing have in common: a table, and the record of what was done with it.
 type run struct {
 	opt     Options
+	rows    formats.Rows
 	team    team.Team
 	table   *table.Table
 	summary Summary
@@ -52,7 +53,7 @@ func newRun(rows formats.Rows, opt Options) (r *run, err error) {
 	if err := opt.Validate(); err != nil {
 		return nil, err
 	}
-	r = &run{opt: opt.canonical(), lap: time.Now()}
+	r = &run{opt: opt.canonical(), rows: rows, lap: time.Now()}
 	r.team = team.Team{Threads: parallel.Workers(opt.Threads), Memory: opt.Memory, Progress: opt.Progress, Peers: opt.Cluster}
 	if opt.Memory == 0 {
 		r.team.Memory = sysmem.Available()
@@ -72,7 +73,7 @@ func newRun(rows formats.Rows, opt Options) (r *run, err error) {
 			r.table.Cols, sysmem.Format(r.team.Memory))
 	}
 	r.summary = Summary{Seconds: map[string]float64{}}
-	return r, nil
+	return r, r.checkVariances()
 }
 
 // reserved is the memory that the run needs whatever its options.

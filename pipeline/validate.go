@@ -39,6 +39,12 @@ func (o Options) Validate() error {
 		return fmt.Errorf("--delta is the share of rows at each end, which lies between 0 and 0.5, not %v", o.Delta)
 	case o.Start != nil && *o.Start < 0:
 		return fmt.Errorf("--start is a row, counted from 0, and cannot be %d", *o.Start)
+	case o.Precisions && o.Variances == nil:
+		return errors.New("--precisions needs --variances, the file that holds them")
+	case o.Variances != nil && o.Method != Auto:
+		return fmt.Errorf("--method %s takes t from a graph, which has no use for --variances: leave out one of the two", o.Method)
+	case o.Variances != nil && o.Scale == ScaleRows:
+		return errScaledVariances
 	case o.End != nil && o.Start == nil:
 		return errors.New("--end needs --start: a route runs between two rows")
 	case o.End != nil && (*o.End < 0 || *o.End == *o.Start):

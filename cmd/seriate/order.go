@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -12,11 +13,12 @@ import (
 type orderCommand struct {
 	Input string `arg:"" help:"The rows: NPY, NPZ, MRC, STAR, .cs, pickle or text; a folder or list of volumes or frames; or - for standard input."`
 
-	Common runFlags    `embed:""`
-	Mask   string      `placeholder:"FILE" help:"Weights in the shape of one image, volume or row; 0 ignores a value."`
-	Matrix matrixValue `placeholder:"KIND" help:"A matrix between items holds distance, similarity or auto (the flag alone); none reads a symmetric table as rows."`
-	Method methodFlags `embed:"" group:"Overriding a choice:"`
-	Reader readerFlags `embed:"" group:"Reading the input:"`
+	Common runFlags      `embed:""`
+	Mask   string        `placeholder:"FILE" help:"Weights in the shape of one image, volume or row; 0 ignores a value."`
+	Matrix matrixValue   `placeholder:"KIND" help:"A matrix between items holds distance, similarity or auto (the flag alone); none reads a symmetric table as rows."`
+	Method methodFlags   `embed:"" group:"Overriding a choice:"`
+	Noise  varianceFlags `embed:"" group:"When rows have their own uncertainty:"`
+	Reader readerFlags   `embed:"" group:"Reading the input:"`
 }
 
 type methodFlags struct {
@@ -47,6 +49,7 @@ Examples:
   seriate order table.csv -o out --scale columns --start 0
   seriate order z.49.pkl -o out --start 17 --end 4021
   seriate order z.49.pkl -o out --map umap.pkl --color labels.pkl
+  seriate order latent_coords.npy -o out --variances latent_precision.npy --precisions
   seriate order distances.npy -o out --matrix distance
   seriate order x.npy -o out --method spectral --topology loop --rank range`
 }
@@ -57,7 +60,7 @@ func (c *orderCommand) Run(s *session) error {
 	if err == nil && declared && c.Mask != "" {
 		err = errors.New("--mask weighs the columns of rows, and a --matrix has none")
 	}
-	if err != nil {
+	if err = cmp.Or(err, c.Noise.check(opt, declared)); err != nil {
 		return usageError{err}
 	}
 	if err := c.Common.begin(s, &opt); err != nil {
@@ -70,11 +73,14 @@ func (c *orderCommand) Run(s *session) error {
 	}
 	reading := c.Reader.options(opt.Memory)
 	reading.Matrix = declared
+	if c.Noise.Variances != "" { // only rows have them
+		c.Matrix = noMatrix
+	}
 	in, err := j.open(reading)
 	switch {
 	case !errors.Is(err, detect.ErrSparse):
 	case c.Matrix == noMatrix || c.Mask != "":
-		return fmt.Errorf("%s: a square sparse matrix cannot be read as rows; save it dense, or leave out --matrix none and --mask", c.Input)
+		return fmt.Errorf("%s: a square sparse matrix cannot be read as rows; save it dense, or leave out --matrix none, --mask and --variances", c.Input)
 	case isRegular(c.Input): // a pipe cannot be read again
 		c.Matrix, reading.Matrix = "auto", true
 		in, err = j.open(reading)
@@ -92,7 +98,9 @@ func (c *orderCommand) Run(s *session) error {
 		}
 	}
 	opt.Memory = memoryBeside(opt.Memory, in.Held()+4*int64(len(opt.Mask)))
-	return j.compute(in, func() (*pipeline.Result, error) { return pipeline.Order(s.ctx, in.PreciseRows, opt) })
+	return j.computeWeighed(in, c.Noise, opt, func(opt pipeline.Options) (*pipeline.Result, error) {
+		return pipeline.Order(s.ctx, in.PreciseRows, opt)
+	})
 }
 
 // options translates the flags. A zero in Options means "choose", so a zero that was typed must not pass as one.

@@ -14,9 +14,10 @@ type placeCommand struct {
 	Model string `arg:"" help:"The model.npz or particles.npz of an earlier run, or that run's folder."`
 	Input string `arg:"" help:"New rows of the same width, in any format that order reads; or more particles of the refinement."`
 
-	Common runFlags    `embed:""`
-	Reader readerFlags `embed:"" group:"Reading the input:"`
-	Poses  poseFlags   `embed:"" group:"Reading particles, for a run of particles:"`
+	Common runFlags      `embed:""`
+	Noise  varianceFlags `embed:"" group:"When rows have their own uncertainty:"`
+	Reader readerFlags   `embed:"" group:"Reading the input:"`
+	Poses  poseFlags     `embed:"" group:"Reading particles, for a run of particles:"`
 }
 
 func (placeCommand) Help() string {
@@ -30,6 +31,9 @@ Examples:
 
 func (c *placeCommand) Run(s *session) error {
 	var opt pipeline.Options
+	if err := c.Noise.check(opt, false); err != nil {
+		return usageError{err}
+	}
 	if err := c.Common.begin(s, &opt); err != nil {
 		return err
 	}
@@ -44,6 +48,9 @@ func (c *placeCommand) Run(s *session) error {
 		}
 	}
 	if rundir.IsParticleModel(c.Model) || filepath.Base(c.Model) == rundir.ParticleModelFile {
+		if c.Noise.Variances != "" {
+			return usageError{errors.New("particles bring their own uncertainty, so leave out --variances")}
+		}
 		return c.placeParticles(s, opt)
 	} else if c.Poses != (poseFlags{}) {
 		return usageError{errors.New("--poses, --ctf and --passthrough need a run of seriate particles")}
@@ -62,5 +69,7 @@ func (c *placeCommand) Run(s *session) error {
 	}
 	defer func() { _ = in.Close() }()
 	opt.Memory = memoryBeside(opt.Memory, in.Held())
-	return j.compute(in, func() (*pipeline.Result, error) { return model.Place(s.ctx, in.PreciseRows, opt) })
+	return j.computeWeighed(in, c.Noise, opt, func(opt pipeline.Options) (*pipeline.Result, error) {
+		return model.Place(s.ctx, in.PreciseRows, opt)
+	})
 }

@@ -150,7 +150,11 @@ func (p *Plan) Write(ctx context.Context, target outdir.Target) ([]string, error
 	if p.src.stack != nil {
 		files = append(files, p.averageFiles(ctx)...)
 	}
-	if p.src.run.Model != nil {
+	switch {
+	case p.src.run.Model == nil:
+	case p.point(0) == nil:
+		p.warn("that part is junk, so there is no %s, and its bins mean little; --bins 1 keeps it whole", pathText)
+	default:
 		files = append(files, p.pathFile())
 	}
 	files = append(files, outdir.File{Name: occupancyFile, Write: p.writeOccupancy})

@@ -24,9 +24,13 @@ func (p *Plan) pathFile() outdir.File {
 	return outdir.File{Name: pathText, Write: p.writePathText}
 }
 
-// point returns the curve at t, in the input's coordinates.
+// point returns the mean row at t along the chosen motion and part, or nil if that part is junk.
 func (p *Plan) point(t float64) []float64 {
-	return p.src.run.Model.Point(t)
+	part := -1
+	if p.opt.Part != nil && p.src.run.Part != nil {
+		part = *p.opt.Part
+	}
+	return p.src.run.Model.PointOf(p.opt.Motion, part, t)
 }
 
 func (p *Plan) writePathText(w io.Writer) error {

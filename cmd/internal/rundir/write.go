@@ -35,11 +35,12 @@ type Input struct {
 	// Shape is that of one row, and PixelSize is in ångströms, or 0 if unknown.
 	Shape     []int   `json:"row_shape"`
 	PixelSize float64 `json:"pixel_size"`
-	// Mask and Model are the paths of the other inputs, if any.
+	// Mask, Model and Variances are the paths of the other inputs, if any.
 	Mask  string `json:"mask,omitempty"`
 	Model string `json:"model,omitempty"`
 	// Particles is set for a run on a refinement.
 	Particles *Refinement `json:"particles,omitempty"`
+	Variances string      `json:"variances,omitempty"`
 	// Names holds a name for each row, or is nil.
 	Names []string `json:"-"`
 }
