@@ -253,7 +253,7 @@ func seriateGoLoad(data unsafe.Pointer, size C.int64_t, model *C.seriate_handle,
 }
 
 //export seriateGoPoint
-func seriateGoPoint(model C.seriate_handle, t C.double, point *C.double, cols C.int64_t, failure *C.seriate_error) C.int {
+func seriateGoPoint(model C.seriate_handle, motion, part C.int32_t, t C.double, point *C.double, cols C.int64_t, failure *C.seriate_error) C.int {
 	return status(failure, func() error {
 		m, err := lookup[*pipeline.Model](uint64(model), "model")
 		switch {
@@ -263,10 +263,14 @@ func seriateGoPoint(model C.seriate_handle, t C.double, point *C.double, cols C.
 			return errNull
 		case int64(cols) != int64(m.Columns()):
 			return fmt.Errorf("the model has %d columns, not %d", m.Columns(), cols)
-		case copy(view[float64](point, int64(cols)), m.Point(float64(t))) == 0:
+		case t-t != 0:
 			return fmt.Errorf("t must be a finite number, not %v", t)
+		case copy(view[float64](point, int64(cols)), m.PointOf(int(motion), int(part), float64(t))) > 0:
+			return nil
+		case m.PointOf(int(motion), -1, 0) == nil:
+			return fmt.Errorf("the model has no motion %d; they count from 0", motion)
 		}
-		return nil
+		return fmt.Errorf("the model has no part %d, or that part is junk and has no curve", part)
 	})
 }
 

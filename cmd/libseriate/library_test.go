@@ -60,15 +60,20 @@ func TestSharedLibrary(t *testing.T) {
 	library := filepath.Join(dir, "libseriate.so")
 	run(t, ".", "go", "build", "-buildmode=c-shared", "-o", library, ".")
 	copyFiles(t, dir, func(path string) bool {
-		return strings.HasPrefix(path, "python/") || path == "cmd/libseriate/seriate.h" || filepath.Base(path) == "example.c"
+		return strings.HasPrefix(path, "python/") || path == "cmd/libseriate/seriate.h" || strings.HasPrefix(path, "cmd/libseriate/testdata/")
 	})
 	settings := []string{"SERIATE_LIBRARY=" + library, "PYTHONPATH=" + filepath.Join(dir, "python")}
 
-	t.Run("C", func(t *testing.T) {
-		run(t, dir, compiler, "-std=c99", "-Wall", "-Wextra", "-Werror", "-o", "example",
-			"-Icmd/libseriate", "cmd/libseriate/testdata/example.c", library, "-lm")
-		run(t, dir, "./example")
-	})
+	// testdata/abi1 holds the header as it was first released, and is never brought up to date.
+	for _, c := range []struct{ name, header, program string }{
+		{"C", ".", "example.c"}, {"C, with the first header", "testdata/abi1", "example.c"}, {"C, shapes", ".", "shapes.c"},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			run(t, dir, compiler, "-std=c99", "-Wall", "-Wextra", "-Werror", "-o", "example",
+				"-Icmd/libseriate/"+c.header, "cmd/libseriate/testdata/"+c.program, library, "-lm")
+			run(t, dir, "./example")
+		})
+	}
 	t.Run("Python", func(t *testing.T) {
 		python := testenv.Python(t, "numpy", "pytest", "scipy", "sklearn", "pandas")
 		t.Log(run(t, dir, append(settings, python, "-m", "pytest", "-q", "python/tests")...))

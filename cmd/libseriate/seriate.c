@@ -85,7 +85,12 @@ int seriate_load(const void *data, int64_t size, seriate_handle *model, seriate_
 }
 
 int seriate_point(seriate_handle model, double t, double *point, int64_t cols, seriate_error *error) {
-    return forked(error) ? SERIATE_FORKED : seriateGoPoint(model, t, point, cols, error);
+    return seriate_point_of(model, 0, -1, t, point, cols, error);
+}
+
+int seriate_point_of(seriate_handle model, int32_t motion, int32_t part, double t, double *point, int64_t cols,
+                     seriate_error *error) {
+    return forked(error) ? SERIATE_FORKED : seriateGoPoint(model, motion, part, t, point, cols, error);
 }
 
 int seriate_save(seriate_handle model, void *buffer, int64_t capacity, int64_t *size, seriate_error *error) {

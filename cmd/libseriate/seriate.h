@@ -141,6 +141,9 @@ int seriate_load(const void *data, int64_t size, seriate_handle *model, seriate_
 
 /* Fills point with the model's curve at t, in the input's coordinates. */
 int seriate_point(seriate_handle model, double t, double *point, int64_t cols, seriate_error *error);
+/* Does the same along one of several motions, and among the rows of one part unless that is -1. */
+int seriate_point_of(seriate_handle model, int32_t motion, int32_t part, double t, double *point, int64_t cols,
+                     seriate_error *error);
 
 /*
  * These three set *size to the length of their output, and fill buffer with as much of it as capacity allows. If

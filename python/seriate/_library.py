@@ -31,7 +31,7 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "parts": [c_uint64, c_void_p],
     "model": [c_uint64, c_void_p],
     "load": [c_void_p, c_int64, c_void_p],
-    "point": [c_uint64, c_double, c_void_p, c_int64],
+    "point_of": [c_uint64, c_int32, c_int32, c_double, c_void_p, c_int64],
     "save": [c_uint64, c_void_p, c_int64, c_void_p],
     "report": [c_uint64, c_void_p, c_void_p, c_void_p, c_char_p, c_void_p, c_int64, c_void_p],
     "describe": [c_uint64, c_void_p, c_int64, c_void_p],

@@ -102,12 +102,21 @@ class Model:
         page = Report.wanted(report, x, rows, color, map)
         return run(Handle(rows), progress, "place", self._handle.number, ctypes.byref(rows), options, report=page)
 
-    def point(self, t: ArrayLike) -> NDArray[np.float64]:
-        """Returns the curve at each t in the input's coordinates, with the shape t.shape + (columns,)."""
+    def point(self, t: ArrayLike, *, motion: int = 0, part: int | None = None) -> NDArray[np.float64]:
+        """Returns the curve at each t in the input's coordinates, with the shape t.shape + (columns,).
+
+        Args:
+            motion: The column of Result.motions that t runs along.
+            part: Keeps to the rows of one state or branch.
+        """
+        for name, number in (("motion", motion), ("part", part or 0)):
+            if not 0 <= number < 2**31:  # ctypes would wrap it round
+                raise SeriateError(f"the model has no {name} {number}; they count from 0")
+        along = (self._handle.number, motion, -1 if part is None else part)
         positions = np.asarray(t, np.float64)
         points = np.empty((*positions.shape, self.columns))
         for position, point in zip(positions.flat, points.reshape(-1, self.columns)):
-            call("point", self._handle.number, position, point.ctypes.data, self.columns)
+            call("point_of", *along, position, point.ctypes.data, self.columns)
         return points
 
     def save(self, path: FilePath) -> None:

@@ -44,7 +44,10 @@ func (p page) answer(run Run, data *payload) {
 	}
 	p.markup("</div>\n")
 	if data.Averages != nil {
-		p.averages(run, data.Averages)
+		p.averages(run, data.Averages, 0)
+	}
+	if data.SecondAverages != nil {
+		p.averages(run, data.SecondAverages, 1)
 	}
 	if data.Trends != nil {
 		p.columns(data.Trends)
@@ -102,7 +105,7 @@ func (p page) columns(t *trends) {
 		"Since t was found from these columns, this describes the order and does not test it.</p>\n</section>\n", counted(len(t.T)/4, "row"))
 }
 
-func (p page) averages(run Run, a *averages) {
+func (p page) averages(run Run, a *averages, motion int) {
 	caption := "The fitted, denoised average at each t, not a mean of raw rows; red is above the mean over t, and blue below."
 	if len(a.Views) > 1 {
 		caption += " Volumes are projected along each axis."
@@ -113,11 +116,13 @@ func (p page) averages(run Run, a *averages) {
 	if run.PixelSize > 0 {
 		caption += fmt.Sprintf(" A pixel here is %.4g Å.", run.PixelSize*float64(a.binning))
 	}
-	title := "Averages along the curve"
-	if run.Film != nil {
+	id, title := "averages", "Averages along t"
+	if motion > 0 {
+		id, title = "second-averages", "Averages along motion 1"
+	} else if run.Film != nil {
 		title, caption = "The film of the motion", run.Film.caption()
 	}
-	p.markup(`<figure id="averages"><h2>`, title, `</h2><div class="views"></div>`,
+	p.markup(`<figure class="film" id="`, id, `"><h2>`, title, `</h2><div class="views"></div>`,
 		`<div class="controls"><button type="button">Play</button><input type="range" value="0" aria-label="t"><output></output></div>`,
 		`<div class="strip"></div>`)
 	p.format("<figcaption>%s</figcaption></figure>\n", caption)

@@ -57,14 +57,15 @@ func boxOf(shape []int) (b box, axes []int) {
 	return b, nil
 }
 
-func (run Run) averages() *averages {
-	if run.Film != nil {
+// averages returns the pictures along one motion, or nil.
+func (run Run) averages(motion int) *averages {
+	if run.Film != nil && motion == 0 {
 		return run.Film.averages()
 	}
 	model := run.Result.Model
 	b, axes := boxOf(run.Shape)
 	size := model.Columns()
-	if axes == nil || size == 0 || size != b[0]*b[1]*b[2] {
+	if axes == nil || motion > 0 && motion >= len(run.Result.MotionTopologies) || size == 0 || size != b[0]*b[1]*b[2] {
 		return nil
 	}
 	edge := imageEdge
@@ -78,12 +79,12 @@ func (run Run) averages() *averages {
 	}
 	frames := min(max(frameValues/size, fewestFrames), mostFrames)
 	steps := frames - 1
-	if model.Topology() == pipeline.Loop {
+	if motion == 0 && model.Topology() == pipeline.Loop || motion > 0 && run.Result.MotionTopologies[motion] == pipeline.Loop {
 		steps = frames
 	}
 	for k := range frames {
 		a.T = append(a.T, turn*float64(k)/float64(steps))
-		point := model.Point(a.T[k])
+		point := model.PointOf(motion, -1, a.T[k])
 		for _, v := range a.Views {
 			v.frames = append(v.frames, v.project(point, b, a.binning))
 		}

@@ -31,6 +31,8 @@ type payload struct {
 	Eigenvalues doubles    `json:"eigenvalues"`
 	Ladder      *ladder    `json:"ladder"`
 	Averages    *averages  `json:"averages"`
+	// SecondAverages runs along the second motion.
+	SecondAverages *averages `json:"secondAverages"`
 }
 
 // ladder holds the bandwidths that were tried, a column for each field.
@@ -61,7 +63,8 @@ func (d *doubles) add(values ...float64) {
 
 func (run Run) payload() (data *payload, err error) {
 	r := run.Result
-	data = &payload{Loop: r.Topology == pipeline.Loop, Rank: r.Rank, Axis: "component", Along: alongCurve(r), Averages: run.averages()}
+	data = &payload{Loop: r.Topology == pipeline.Loop, Rank: r.Rank, Axis: "component", Along: alongCurve(r), Averages: run.averages(0)}
+	data.SecondAverages = run.averages(1)
 	if r.RankRule == "none" {
 		data.Axis = "column"
 	}

@@ -73,7 +73,7 @@ func TestSizeIsBounded(t *testing.T) {
 	d.Rows, d.Eigenvectors = spread(rows, rows), make([][2]float64, rows)
 	d.Components = slices.Repeat([][]float64{make([]float64, 100)}, rows)
 	d.Curve = d.Components[:len(d.Curve)]
-	pictures := (mostFrames + 1) * max(imageEdge*imageEdge, 3*volumeEdge*volumeEdge) * 4 / 3
+	pictures := 2 * (mostFrames + 1) * max(imageEdge*imageEdge, 3*volumeEdge*volumeEdge) * 4 / 3
 	if size := len(render(t, run)) + pictures; size > 5_000_000 {
 		t.Errorf("the page can take %d bytes", size)
 	}
@@ -132,7 +132,7 @@ func TestWhichRowsArePictures(t *testing.T) {
 		{[]int{5, 10, 12}, "10×12 5×12 5×10 "},
 	} {
 		got := ""
-		if a := line(t, 8, 600, 1, c.shape...).averages(); a != nil {
+		if a := line(t, 8, 600, 1, c.shape...).averages(0); a != nil {
 			for _, v := range a.Views {
 				got += fmt.Sprintf("%d×%d ", v.Height, v.Width)
 			}

@@ -17,7 +17,8 @@ function painters(view) {
 }
 
 function drawAverages(figure) {
-  const {t, views} = data.averages, slider = figure.querySelector("input"), button = figure.querySelector("button");
+  const m = figure.id === "averages" ? 0 : 1, ramp = motionRamp(m), where = frame => `${motionName(m)} = ${t[frame].toFixed(2)}`;
+  const {t, views} = m ? data.secondAverages : data.averages, slider = figure.querySelector("input"), button = figure.querySelector("button");
   const pairs = views.map(painters);
   const panels = ["average", "change from the mean"].flatMap((name, kind) => views.map((view, v) => {
     const panel = figure.querySelector(".views").appendChild(document.createElement("div")), canvas = addCanvas(panel);
@@ -26,7 +27,7 @@ function drawAverages(figure) {
   }));
   const show = frame => {
     slider.value = frame;
-    figure.querySelector("output").textContent = `t = ${t[frame].toFixed(2)}`;
+    figure.querySelector("output").textContent = where(frame);
     for (const panel of panels) panel(frame);
   };
   slider.max = t.length - 1;
@@ -35,9 +36,9 @@ function drawAverages(figure) {
 
   const thumbnails = 12;
   for (const k of upTo(thumbnails)) {
-    const frame = Math.round(data.loop ? k * t.length / thumbnails : k * (t.length - 1) / (thumbnails - 1));
+    const frame = Math.round(ramp === loopRamp ? k * t.length / thumbnails : k * (t.length - 1) / (thumbnails - 1));
     const canvas = pairs[0][0](addCanvas(figure.querySelector(".strip")), frame);
-    Object.assign(canvas, {title: `t = ${t[frame].toFixed(2)}`, onclick: () => show(frame)}).style.color = colourOf(t[frame]);
+    Object.assign(canvas, {title: where(frame), onclick: () => show(frame)}).style.color = ramp(t[frame] / TURN);
   }
 
   let timer = 0;
