@@ -8,7 +8,7 @@ import seriate
 
 def draw_sheet(seed):
     """Returns rows with two open motions, which are their first two columns."""
-    return np.random.default_rng(seed).uniform(size=(1500, 3)) * [1.4, 1, 0.02]
+    return np.random.default_rng(seed).uniform(-0.5, 0.5, (1500, 3)) * [1.4, 1, 0.02]
 
 
 def draw_states(seed):
@@ -55,7 +55,7 @@ def test_states_are_labelled_and_placed():
 
 def test_a_route_runs_between_its_rows(tmp_path):
     x = draw_sheet(0)
-    x[:2, :2] = [[0.7, 0.05], [0.7, 0.95]]
+    x[:2, :2] = [[0, -0.45], [0, 0.45]]
     result = seriate.order(x, start=0, end=1, report=tmp_path / "r.html")
     near = ~result.outlier
     assert (result.found_by, result.summary["end"], result.motions) == ("route", 1, None)

@@ -32,8 +32,8 @@ func (p page) answer(run Run, data *payload) {
 	}
 	p.markup("<main>\n<div class=\"grid\">\n")
 	if data.Landscape != nil {
-		p.figure(figure{id: "landscape", title: "Free-energy map", caption: "−ln of the rows in each cell, from the fullest. Dark is favoured, " +
-			"and no row is in a white cell. Noise blurs the map, so true wells are deeper."})
+		p.figure(figure{id: "landscape", title: "Free-energy map", caption: "From the number of rows in each cell: dark is favoured, " +
+			"and white is empty. Noise blurs the map, so true wells are deeper."})
 	}
 	if data.Sample != nil {
 		p.shapeFigures(r, data.Sample)
@@ -65,13 +65,16 @@ func (p page) shapeFigures(r *pipeline.Result, s *sample) {
 		p.figure(figure{id: "parts", draw: "components", colour: "part", title: "Parts",
 			caption: "Each dot is a row, in the colour of its part. The file part.npy numbers them all."})
 	}
-	first := figure{id: "components", title: "The rows and t", caption: "Each dot is a row, and t runs along the line. Crosses are outliers."}
+	first := figure{id: "components", title: "The rows and t", caption: "Each dot is a row, and t runs along the line."}
+	if r.Outliers > 0 {
+		first.caption += " Crosses are outliers."
+	}
 	if isRoute(&r.Summary) {
 		first.title, first.caption = "The route", "The line keeps to crowded regions. Pale rows are far from it, and count as outliers."
 	}
 	p.figure(first)
 	if s.Dims > 2 && s.Part == nil && s.Motions == nil {
-		p.figure(figure{id: "other-components", title: "Another view", caption: "A line that crosses itself in one view should come apart in another."})
+		p.figure(figure{id: "other-components", title: "Another view", caption: "The same rows from another side. What overlaps in one view may come apart in another."})
 	}
 }
 

@@ -16,10 +16,11 @@ static const seriate_rows rows = {.data = x, .rows = ROWS, .cols = 3};
     if (!(holds)) fprintf(stderr, "line %d: %s: %s\n", __LINE__, #holds, error.text), exit(1)
 #define OK(call) EXPECT((call) == SERIATE_OK)
 
+/* Returns a number between -0.5 and 0.5. */
 static float uniform(void) {
     static uint64_t state = 1;
     state = state * 6364136223846793005u + 1442695040888963407u;
-    return (float)(state >> 40) / (1 << 24);
+    return (float)(state >> 40) / (1 << 24) - 0.5f;
 }
 
 /* Orders the rows, or places them if there is a model, and expects some words in the summary. */
@@ -68,7 +69,7 @@ int main(void) {
     EXPECT(seriate_point_of(model, 2, -1, 1, low, 3, &error) == SERIATE_FAILED && strstr(error.text, "motion 2"));
     seriate_free(model);
 
-    x[0][0] = x[1][0] = 0.7f, x[0][1] = 0.05f, x[1][1] = 0.95f;
+    x[0][0] = x[1][0] = 0, x[0][1] = -0.45f, x[1][1] = 0.45f;
     job = run(0, "{\"start\": 0, \"end\": 1}", "\"found_by\":\"route\"");
     OK(seriate_results(job, &result, &error));
     EXPECT(result.t[0] < 0.5 && result.t[1] > 5.8);

@@ -10,7 +10,9 @@ function drawLandscape(panel) {
   const ramp = u => `rgb(${depthRamp(0.92 * u)})`, edge = k => TURN * k / cells;
   panel.show(plot => {
     const {motions: [a, b], rows} = chosen(), most = Math.max(...rows), energy = rows.map(n => Math.log(most / n));
-    const highest = Math.max(1, Math.ceil(quantile(sorted(energy), 0.9)));
+    // The colours span the cells that hold nearly all rows, so that the thin rim does not flatten the wells.
+    const enough = 0.95 * sum(rows), holds = level => sum(rows.filter((_, at) => energy[at] <= level)) >= enough;
+    const highest = upTo(40).map(k => 1 + k / 2).find(holds);
     plot.axes(motionAxis(a), motionAxis(b), {height: 290}).inside(() => energy.forEach((f, at) => {
       const i = at % cells, j = Math.floor(at / cells);
       if (rows[at]) plot.cell(edge(i), edge(i + 1), edge(j), edge(j + 1), ramp(Math.min(f / highest, 1)));

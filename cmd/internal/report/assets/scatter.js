@@ -35,9 +35,10 @@ function drawCurve(plot, curve) {
     plot.line(points, INK, data.route ? 2.4 : 1.4, {class: "curve"});
     if (!data.route || !points.length) return;
     [points[0], points.at(-1)].forEach(([x, y], k) => {
-      const side = x > plot.left + plot.width / 2 ? -1 : 1;
+      // The label goes towards the middle, and above or below, whichever the route does not take.
+      const side = x > plot.left + plot.width / 2 ? -1 : 1, rise = points.at((k ? -1 : 1) * (points.length >> 2))[1] < y ? 15 : -15;
       plot.dot(x, y, 4.5, k ? INK : "white", {stroke: INK, "stroke-width": 1.6});
-      plot.note(`${k ? "end" : "start"}: row ${data.route[k]}`, x + 9 * side, y - 11, {"text-anchor": side > 0 ? "start" : "end", fill: INK});
+      plot.note(`${k ? "end" : "start"}: row ${data.route[k]}`, x + 9 * side, y + rise, {"text-anchor": side > 0 ? "start" : "end", fill: INK});
     });
   });
 }
@@ -67,7 +68,7 @@ function drawComponents(panel, first = 0) {
   const both = table => pair().map(j => column(table, sample.dims, j).map(v => j < sample.dims ? v * sample.unit : 0));
   panel.show(plot => {
     const [curveX, curveY] = both(curve);
-    scatter(plot, pair().map(j => `${data.axis} ${j + 1}`), ...both(points), by(), curveX.map((x, i) => [x, curveY[i]]));
+    scatter(plot, pair().map(j => `${data.axis} ${j + 1}`), ...both(points), by(), by() === colourings.part && !data.route ? [] : curveX.map((x, i) => [x, curveY[i]]));
   });
 }
 
