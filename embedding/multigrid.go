@@ -3,6 +3,8 @@ package embedding
 import (
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
 
 	"github.com/spectral-seriation/seriate/embedding/internal/lobpcg"
 	"github.com/spectral-seriation/seriate/embedding/internal/multigrid"
@@ -34,6 +36,9 @@ func (p *problem) byMultigrid(ctx context.Context) (*Result, error) {
 		opt.Angle = roughAngle
 	}
 	found, err := lobpcg.Smallest(ctx, hierarchy, null, wanted, opt)
+	if errors.Is(err, lobpcg.ErrUnresolved) {
+		err = fmt.Errorf("%w; remove outlying rows, or widen the graph's weakest links", err)
+	}
 	if err != nil {
 		return nil, err
 	}

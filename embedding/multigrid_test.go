@@ -1,6 +1,7 @@
 package embedding
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -10,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/spectral-seriation/seriate/embedding/internal/envelope"
+	"github.com/spectral-seriation/seriate/embedding/internal/lobpcg"
 	"github.com/spectral-seriation/seriate/internal/testenv"
 	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/sparsegraph"
@@ -123,5 +125,24 @@ func TestRenumberingChangesNothingButTheStart(t *testing.T) {
 	want := routes["chosen"].on(t, g, opt)
 	if overlap := kernels.Dot(got.Vectors[1], want.Vectors[1]); !floats.EqualApprox(got.Values, want.Values, 1e-7) || math.Abs(overlap) < 0.9999 {
 		t.Errorf("got %g, want %g; the second vectors overlap by %g", got.Values, want.Values, overlap)
+	}
+}
+
+// Sixty pairs of rows hang on a sheet by threads that float32 cannot see.
+func TestAGraphNearlyInManyPiecesEndsSoon(t *testing.T) {
+	const side, pairs = 70, 60
+	e := lattice(side, false, even)
+	for p := range pairs {
+		e.add(side*side+2*p, side*side+2*p+1, 1)
+		e.add(side*side+2*p, 80*p, 1e-9*float64(1+p))
+	}
+	g, products := e.graph(t, side*side+2*pairs), 0
+	opt := Options{Count: 11, Progress: func(done int) { products = done }}
+	if got := routes["chosen"].on(t, g, opt); math.Abs(got.Values[10]/5e-9-1) > 0.05 {
+		t.Errorf("the factor should find 5e-9, and gives %g", got.Values[10])
+	}
+	got, err := routes["multigrid"](t.Context(), fresh(g), opt)
+	if products > 3000 || err == nil && got.Values[10] > 1e-6 || err != nil && !errors.Is(err, lobpcg.ErrUnresolved) {
+		t.Errorf("multigrid gave %v after %d products", err, products)
 	}
 }

@@ -9,7 +9,8 @@ import (
 	"github.com/spectral-seriation/seriate/internal/parallel"
 )
 
-// MedianSigma, as Neighborhood.Sigma, stands for the median distance from a point to the last of its neighbours.
+// MedianSigma, as Neighborhood.Sigma, stands for the median distance from a point to the last of its neighbours. No
+// edge then falls below 0.01, so that outliers stay joined.
 const MedianSigma = -1
 
 // Neighborhood says how points become a graph. Each point gives each of its exact nearest neighbours half an edge, so
@@ -17,7 +18,7 @@ const MedianSigma = -1
 type Neighborhood struct {
 	// Neighbors counts the others that a point chooses. Fewer follow a thin shape more closely, and break it sooner.
 	Neighbors int
-	// Sigma, unless it is 0, multiplies each edge by exp(−distance²/2σ²), or by 10⁻⁸ if that is more, so that no point
+	// Sigma, unless it is 0, multiplies each edge by exp(−distance²/2σ²), or by 10⁻⁶ if that is more, so that no point
 	// drops out of the graph. It is in the points' units, or MedianSigma.
 	Sigma float64
 }

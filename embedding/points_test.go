@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/spectral-seriation/seriate/sparsegraph"
 )
@@ -25,7 +26,7 @@ func box(n, dims int) []float32 {
 }
 
 // byBruteForce follows the definition of a Neighborhood.
-func byBruteForce(t *testing.T, points []float32, dims int, near Neighborhood) *sparsegraph.CSR {
+func byBruteForce(t *testing.T, points []float32, dims int, near Neighborhood, floor float64) *sparsegraph.CSR {
 	n := len(points) / dims
 	weights, dist2 := mat.NewSymDense(n, nil), make([]float64, n)
 	for i := range n {
@@ -36,7 +37,7 @@ func byBruteForce(t *testing.T, points []float32, dims int, near Neighborhood) *
 		others := shuffled(n)
 		slices.SortFunc(others, func(a, b int) int { return cmp.Compare(dist2[a], dist2[b]) })
 		for _, j := range others[1 : 1+near.Neighbors] {
-			weights.SetSym(i, j, weights.At(i, j)+max(math.Exp(-dist2[j]/2/math.Pow(cmp.Or(near.Sigma, math.Inf(1)), 2)), 1e-8)/2)
+			weights.SetSym(i, j, weights.At(i, j)+max(math.Exp(-dist2[j]/2/math.Pow(cmp.Or(near.Sigma, math.Inf(1)), 2)), floor)/2)
 		}
 	}
 	var e edges
@@ -58,7 +59,8 @@ func TestPointsGiveTheGraphThatIsDefined(t *testing.T) {
 		if err != nil || (sigma > 0) != (test.near.Sigma != 0) {
 			t.Fatal(sigma, err)
 		}
-		g := byBruteForce(t, points, test.dims, Neighborhood{test.near.Neighbors, sigma})
+		floor := map[bool]float64{false: 1e-6, true: 0.01}[test.near.Sigma == MedianSigma]
+		g := byBruteForce(t, points, test.dims, Neighborhood{test.near.Neighbors, sigma}, floor)
 		if test.rows < 200 {
 			solveDense(g, opt.Laplacian).check(t, got, opt.Count, 1e-7)
 		} else if want := routes["inverse"].on(t, g, opt); math.Abs(math.Abs(float64(got.Vectors[1][5]/want.Vectors[1][5]))-1) > 1e-2 ||
@@ -86,6 +88,24 @@ func TestRepeatedAndFarPoints(t *testing.T) {
 	v := got.Vectors[1]
 	if end := max(slices.Max(v[1:]), -slices.Min(v[1:])); math.Abs(math.Abs(float64(v[0]/end))-1) > 0.1 {
 		t.Errorf("the far point has %g, and the end that it hangs on %g", v[0], end)
+	}
+}
+
+func TestOutliersDoNotTakeTheEigenvectorsUnderTheAutomaticBandwidth(t *testing.T) {
+	points := box(4000, 2)
+	for at := range 80 { // twenty pairs, each far from all else
+		points[at] = float32(3+at/4)*float32(1-at%2*(at/4%2*2)) + points[at]/100
+	}
+	got, _, err := SolvePoints(t.Context(), points, 2, Neighborhood{12, MedianSigma}, Options{Laplacian: sparsegraph.RandomWalk, Count: 3})
+	if err != nil {
+		t.Fatal(err)
+	}
+	var along, first []float64
+	for i := 40; i < 4000; i++ {
+		along, first = append(along, math.Cos(math.Pi*float64(points[2*i]))), append(first, float64(got.Vectors[1][i]))
+	}
+	if r := stat.Correlation(along, first, nil); math.Abs(r) < 0.95 {
+		t.Errorf("the first vector follows the box's length with a correlation of %.2f", r)
 	}
 }
 

@@ -37,7 +37,7 @@ func (p *problem) solve(ctx context.Context) (*Result, error) {
 		result, err = p.byProducts(ctx)
 	}
 	// A weak link makes a gap that the graph's shape does not show, and that float32 products cannot resolve.
-	if errors.Is(err, lanczos.ErrNotConverged) || err == nil && result.Values[1] < resolvable {
+	if errors.Is(err, lanczos.ErrNotConverged) || errors.Is(err, lobpcg.ErrUnresolved) || err == nil && result.Values[1] < resolvable {
 		if long {
 			plan = p.plan(math.Inf(1))
 		}

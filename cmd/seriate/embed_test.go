@@ -63,6 +63,18 @@ func TestEmbedTellsOfParts(t *testing.T) {
 	}
 }
 
+func TestEmbedWarnsOfAComponentThatStraysHaveTaken(t *testing.T) {
+	const n = 3000
+	d := newDesk(t)
+	save(d, "x.npy", append(rings(n, 1), 1e68, 5e60, 1e68, 5.001e60), n+2, 2)
+	d.succeeds("embed x.npy -o out --components 3 --sigma 1e59")
+	if s, _ := d.embedded("out"); len(s.Warnings) != 1 {
+		t.Fatalf("got the warnings %q", s.Warnings)
+	} else {
+		d.mentions(s.Warnings[0], "1 of the 3 components")
+	}
+}
+
 func TestEmbedRefusals(t *testing.T) {
 	d := newDesk(t)
 	points := rings(50_000, 1)

@@ -140,6 +140,7 @@ func (o Options) result(ctx context.Context, found *embedding.Result) (*Result, 
 		r.Parts = int(slices.Max(found.Parts)) + 1
 		r.warnOfParts(found.Vectors[0])
 	}
+	r.warnOfStrays()
 	// The sign is scikit-learn's: the entry of greatest size is positive.
 	return r, parallel.For(ctx, o.Threads, len(r.vectors), func(_, j int) error {
 		if v := r.vectors[j]; -slices.Min(v) > slices.Max(v) {
@@ -147,6 +148,25 @@ func (o Options) result(ctx context.Context, found *embedding.Result) (*Result, 
 		}
 		return nil
 	})
+}
+
+// warnOfStrays tells of components whose participation ratio, about the number of rows that they live on, is tiny.
+func (r *Result) warnOfStrays() {
+	const fewShare = 1e-3
+	count := 0
+	for j, vector := range r.vectors {
+		var fourths float64
+		for _, x := range vector {
+			fourths += float64(x*x) * float64(x*x)
+		}
+		if squares := kernels.Dot(vector, vector); r.Eigenvalues[j] != 0 && squares*squares < fewShare*float64(r.Rows)*fourths {
+			count++
+		}
+	}
+	if count > 0 {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("%d of the %d components only single out a few rows that the graph barely joins to the "+
+			"rest; remove outliers, or widen the Gaussian if there is one", count, r.Components))
+	}
 }
 
 func (r *Result) warnOfParts(trivial []float32) {

@@ -7,6 +7,7 @@ package lobpcg
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -43,8 +44,13 @@ type Options struct {
 	Progress func(products int)
 }
 
+// ErrUnresolved reports a search that has begun to follow rounding errors, as a negative eigenvalue shows.
+var ErrUnresolved = errors.New("the graph is nearly in pieces: many of its eigenvalues are too close to 0 for float32 to tell them apart")
+
 const (
 	maxSteps = 200
+	// rounding is the most by which float32 weights can move an eigenvalue.
+	rounding = 1e-6
 	// Blocks is the number of blocks that a search holds.
 	Blocks = 8
 	// tileRows is the rows that are summed in float32, and taskRows those of one task.
@@ -108,6 +114,9 @@ func Smallest(ctx context.Context, op Operator, null []float32, k int, opt Optio
 		pairs, err := s.rayleighRitz()
 		if err != nil {
 			return nil, err
+		}
+		if !opt.Rough && pairs.values[0] < -rounding {
+			return nil, ErrUnresolved
 		}
 		residuals, err := s.advance(pairs)
 		if err != nil {

@@ -22,6 +22,10 @@ type Graph struct {
 	Sigma float64
 }
 
+// The Gaussian's exponent stops at a floor. Below 10⁻⁶, float32 could not resolve the eigenvalue of a few stray points.
+// A bandwidth that was chosen for the typical point needs 10⁻², or such strays would take the lowest eigenvectors.
+const leastExponent, leastAutomaticExponent = -6 * math.Ln10, -2 * math.Ln10
+
 // maxShares is the most runs of rows that send their edges at once, each with a counter for every row.
 const maxShares = 8
 
@@ -57,6 +61,9 @@ func Build(ctx context.Context, points []float32, dims, k int, sigma float64, th
 			reach = append(reach, found.Dist2[at])
 		}
 	}
+	if l.floor = leastExponent; sigma < 0 {
+		l.floor = leastAutomaticExponent
+	}
 	if sigma = max(sigma, 0); len(reach) > 0 {
 		sigma = math.Sqrt(robust.Median(reach))
 	}
@@ -67,8 +74,9 @@ func Build(ctx context.Context, points []float32, dims, k int, sigma float64, th
 // lists holds k neighbours for each row.
 type lists struct {
 	*knn.Neighbors
-	k    int
-	last []uint64 // the key of each row's last neighbour
+	k     int
+	last  []uint64 // the key of each row's last neighbour
+	floor float64  // of the Gaussian's exponent
 }
 
 // key orders neighbours as knn does.
@@ -119,7 +127,7 @@ func (l *lists) join(ctx context.Context, g *Graph, threads int) error {
 		columns, weights := g.Row(i)
 		columns, weights = columns[:l.k], weights[:l.k]
 		copy(columns, l.Index[i*l.k:])
-		gaussian(weights, l.Dist2[i*l.k:], g.Sigma)
+		gaussian(weights, l.Dist2[i*l.k:], g.Sigma, l.floor)
 		for c, j := range columns {
 			if l.oneWay(i, i*l.k+c) == 1 {
 				weights[c] /= 2
@@ -131,14 +139,14 @@ func (l *lists) join(ctx context.Context, g *Graph, threads int) error {
 	})
 }
 
-func gaussian(weights, dist2 []float32, sigma float64) {
+func gaussian(weights, dist2 []float32, sigma, floor float64) {
 	if sigma == 0 {
 		for c := range weights {
 			weights[c] = 1
 		}
 		return
 	}
-	floor, sharpness := math.Log(sparsegraph.DefaultCutoff), min(0.5/sigma/sigma, math.MaxFloat64)
+	sharpness := min(0.5/sigma/sigma, math.MaxFloat64)
 	for c := range weights {
 		weights[c] = float32(max(-sharpness*float64(dist2[c]), floor))
 	}
