@@ -110,6 +110,10 @@ func (p *Plan) review() {
 			p.warn("without a curve, arc length is taken to be t, which for --method %s also follows the density of rows", run.Method)
 		}
 	}
+	if p.opt.Part != nil && p.opt.Motion == 0 && p.opt.Range == nil && len(p.bins) > 1 && p.line.isNoise(run.SD) {
+		p.warn("within part %d, t varies little more than its noise, as in a side branch or a compact state, so the bins hardly differ; "+
+			"--bins 1 keeps the part whole, and ordering its rows alone follows it", *p.opt.Part)
+	}
 	var empty []int
 	for k, b := range p.bins {
 		if b.count() == 0 {

@@ -120,6 +120,16 @@ func (l *line) narrow(span Range) {
 	}
 }
 
+// isNoise reports whether the middle half of the rows spans less than twice what their noise alone would give.
+func (l line) isNoise(sd []float64) bool {
+	const quartilesApart = 1.35 // for a normal distribution, in standard deviations
+	middle, noise := l.rows[len(l.rows)/4:len(l.rows)-len(l.rows)/4], 0.0
+	for _, row := range middle {
+		noise += sd[row] / float64(len(middle))
+	}
+	return l.unwrapped(l.t[middle[len(middle)-1]])-l.unwrapped(l.t[middle[0]]) < 2*quartilesApart*noise
+}
+
 // arc returns where the line starts, and its length, as shares of the whole curve's length.
 func (l line) arc() (start, length float64) {
 	start = l.ruler.share(l.span.From)
