@@ -77,7 +77,6 @@ func (o *ordering) chooseManifold(ctx context.Context, p *principal) (err error)
 		}
 		o.read = read.Shape
 		choice.Guesses = []latent.Guess{{Loop: read.Loop, T: read.T[p.First:][:p.Rows]}}
-		choice.Pair = choice.Pair && read.Shape != pipeline.ShapeStates
 	}
 	o.model.manifold, err = latent.Choose(ctx, p.Evidence, choice)
 	return err

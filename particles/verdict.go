@@ -20,6 +20,8 @@ const (
 	clearVariance = 1
 	// mostLeftOver is the share of the variance, or of the noise's if that is more, that the curves may leave.
 	mostLeftOver = 0.25
+	// mostRetraced is the share of the particles that may lie where the curve passes twice, as where it crosses itself.
+	mostRetraced = 0.2
 	// The sizes of the diagnostics.
 	drawnRows, drawnCurve = 2000, 400
 )
@@ -85,12 +87,14 @@ func (o *ordering) judge(p *principal) {
 	case p.measured[0] < clearVariance:
 		say(pipeline.ShapeCloud, pipeline.Doubtful, "That is too faint to tell its shape, and a particle's t is little better than a guess. "+
 			"The maps of a few wide bins may still show it.")
-	case o.read == pipeline.ShapeBranches && len(m.manifold) > 1:
-		say(pipeline.ShapeBranches, pipeline.Doubtful, "The particles lie on branches, which one curve does not explain; order latent.npy to label them.")
 	case len(m.manifold) > 1:
 		s.MotionTopologies = []pipeline.Topology{s.Topology, topologyOf(m.manifold[1])}
 		say(pipeline.ShapeMotions, pipeline.Doubtful, "Two motions at once explain the particles better than one. t follows the stronger; the other has %.2g "+
 			"times the noise's variance.", m.manifold[1].Variance())
+	case o.read == pipeline.ShapeBranches && (first.Retraced() > mostRetraced || states > 1):
+		say(pipeline.ShapeBranches, pipeline.Doubtful, "The particles lie on branches, which t takes in turn; order latent.npy to label them.")
+	case first.Retraced() > mostRetraced && states == 1:
+		say(pipeline.ShapeCloud, pipeline.Doubtful, "The curve runs over itself, so the particles may lie on branches or a sheet; order latent.npy to see.")
 	case states > 1:
 		s.Groups = states
 		say(pipeline.ShapeStates, pipeline.Doubtful, "The particles fall into %d states with almost none between them, so the path from one to the next is a guess.", states)

@@ -124,6 +124,26 @@ func (c *Curve) Variance() (variance float64) {
 	return variance
 }
 
+// Retraced returns the share of the particles that lie within the noise of a distant stretch of the curve.
+func (c *Curve) Retraced() (share float64) {
+	const near, distant = 1, 4 // standard deviations, through space and along the curve
+	nodes := len(c.Share)
+	step := c.Length() / float64(nodes)
+	for i := range nodes {
+		for j := range nodes {
+			apart := max(i-j, j-i)
+			if c.Loop {
+				apart = min(apart, nodes-apart)
+			}
+			if step*float64(apart) > distant && floats.Distance(c.Points.RawRowView(i), c.Points.RawRowView(j), 2) < near {
+				share += c.Share[i]
+				break
+			}
+		}
+	}
+	return share
+}
+
 // Gaps returns the emptiest node of each stretch that holds less than a part of the density on either side of it.
 func (c *Curve) Gaps(part float64) (gaps []int) {
 	const leastSide = 0.03 // of the particles, lest a few strays count as a state

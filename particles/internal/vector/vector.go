@@ -8,8 +8,6 @@ package vector
 
 import "math"
 
-//go:generate go run -C ../../../kernels/asm ./slices -pkg vector -out ../../particles/internal/vector/routines_amd64.s -stubs ../../particles/internal/vector/routines_amd64.go
-
 const (
 	// Lanes is the number of maps in a wide grid, and Wide the numbers in one of its voxels.
 	Lanes = 16
