@@ -100,8 +100,12 @@ func (w *window) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-func openRows(rows *C.seriate_rows, options *C.char) (formats.Rows, pipeline.Options, error) {
-	opt, _, err := parseOptions(C.GoString(options))
+func openRows(rows, variances *C.seriate_rows, options *C.char) (formats.Rows, pipeline.Options, error) {
+	stated, err := optionalTable(variances)
+	if err != nil {
+		return nil, pipeline.Options{}, fmt.Errorf("the variances: %w", err)
+	}
+	opt, _, err := parseOptions(C.GoString(options), stated)
 	if err != nil {
 		return nil, opt, err
 	}
@@ -126,6 +130,13 @@ func tableOf(rows *C.seriate_rows) (formats.Rows, error) {
 	}.open()
 }
 
+func optionalTable(rows *C.seriate_rows) (formats.Rows, error) {
+	if rows == nil {
+		return nil, nil
+	}
+	return tableOf(rows)
+}
+
 func matrixOf(matrix *C.seriate_matrix) (*formats.Pairwise, error) {
 	switch {
 	case matrix == nil:
@@ -144,9 +155,9 @@ func matrixOf(matrix *C.seriate_matrix) (*formats.Pairwise, error) {
 }
 
 //export seriateGoOrder
-func seriateGoOrder(rows *C.seriate_rows, mask *C.float, options *C.char, handle *C.seriate_handle, failure *C.seriate_error) C.int {
+func seriateGoOrder(rows, variances *C.seriate_rows, mask *C.float, options *C.char, handle *C.seriate_handle, failure *C.seriate_error) C.int {
 	return create(handle, failure, func() (any, error) {
-		table, opt, err := openRows(rows, options)
+		table, opt, err := openRows(rows, variances, options)
 		if err != nil {
 			return nil, err
 		}
@@ -156,13 +167,13 @@ func seriateGoOrder(rows *C.seriate_rows, mask *C.float, options *C.char, handle
 }
 
 //export seriateGoPlace
-func seriateGoPlace(model C.seriate_handle, rows *C.seriate_rows, options *C.char, handle *C.seriate_handle, failure *C.seriate_error) C.int {
+func seriateGoPlace(model C.seriate_handle, rows, variances *C.seriate_rows, options *C.char, handle *C.seriate_handle, failure *C.seriate_error) C.int {
 	return create(handle, failure, func() (any, error) {
 		m, err := lookup[*pipeline.Model](uint64(model), "model")
 		if err != nil {
 			return nil, err
 		}
-		table, opt, err := openRows(rows, options)
+		table, opt, err := openRows(rows, variances, options)
 		if err != nil {
 			return nil, err
 		}
@@ -173,7 +184,7 @@ func seriateGoPlace(model C.seriate_handle, rows *C.seriate_rows, options *C.cha
 //export seriateGoOrderMatrix
 func seriateGoOrderMatrix(matrix *C.seriate_matrix, options *C.char, handle *C.seriate_handle, failure *C.seriate_error) C.int {
 	return create(handle, failure, func() (any, error) {
-		opt, kind, err := parseOptions(C.GoString(options))
+		opt, kind, err := parseOptions(C.GoString(options), nil)
 		if err != nil {
 			return nil, err
 		}
@@ -292,8 +303,8 @@ func seriateGoReport(handle C.seriate_handle, rows, color, places *C.seriate_row
 	return fill(buffer, capacity, size, failure, func(w io.Writer) error {
 		r, err := resultOf(uint64(handle))
 		optional := func(rows *C.seriate_rows) (table formats.Rows) {
-			if rows != nil && err == nil {
-				table, err = tableOf(rows)
+			if err == nil {
+				table, err = optionalTable(rows)
 			}
 			return table
 		}

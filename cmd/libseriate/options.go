@@ -11,6 +11,7 @@ import (
 	"runtime"
 	"strings"
 
+	"github.com/spectral-seriation/seriate/formats"
 	"github.com/spectral-seriation/seriate/internal/sysmem"
 	"github.com/spectral-seriation/seriate/pipeline"
 )
@@ -30,6 +31,7 @@ type options struct {
 	AllRows     bool                `json:"all_rows"`
 	Start       *int                `json:"start"`
 	End         *int                `json:"end"`
+	Precisions  bool                `json:"precisions"`
 	SkipInvalid bool                `json:"skip_invalid"`
 	Seed        uint64              `json:"seed"`
 	Threads     int                 `json:"threads"`
@@ -45,7 +47,7 @@ var (
 	}
 )
 
-func parseOptions(text string) (opt pipeline.Options, kind pipeline.MatrixKind, err error) {
+func parseOptions(text string, variances formats.Rows) (opt pipeline.Options, kind pipeline.MatrixKind, err error) {
 	var o options
 	decoder := json.NewDecoder(strings.NewReader(cmp.Or(text, "{}")))
 	decoder.DisallowUnknownFields()
@@ -56,9 +58,13 @@ func parseOptions(text string) (opt pipeline.Options, kind pipeline.MatrixKind, 
 	} else if err != nil {
 		return opt, "", fmt.Errorf("reading the options: %w", err)
 	}
+	if o.Precisions && variances == nil {
+		return opt, "", errors.New("--precisions needs --variances, the array that holds them")
+	}
 	opt = pipeline.Options{
 		Method: o.Method, Topology: o.Topology, Scale: o.Scale, Laplacian: o.Laplacian, NoSelfLoops: o.NoSelfLoops,
 		AllRows: o.AllRows, Start: o.Start, End: o.End, SkipInvalid: o.SkipInvalid, Seed: o.Seed,
+		Variances: variances, Precisions: o.Precisions,
 		// Go cannot survive a failed allocation, and would take the host down with it. So no more is promised than there is.
 		Threads: min(o.Threads, runtime.NumCPU()), Memory: int64(math.Ceil(max(min(o.Memory, float64(sysmem.Available())), -1<<62))),
 	}

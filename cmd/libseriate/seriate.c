@@ -25,8 +25,13 @@ int seriate_abi_version(void) { return SERIATE_ABI_VERSION; }
 
 int seriate_order(const seriate_rows *rows, const float *mask, const char *options, seriate_handle *job,
                   seriate_error *error) {
+    return seriate_order_with_variances(rows, NULL, mask, options, job, error);
+}
+
+int seriate_order_with_variances(const seriate_rows *rows, const seriate_rows *variances, const float *mask,
+                                 const char *options, seriate_handle *job, seriate_error *error) {
     if (forked(error)) return SERIATE_FORKED;
-    return seriateGoOrder((seriate_rows *)rows, (float *)mask, (char *)options, job, error);
+    return seriateGoOrder((seriate_rows *)rows, (seriate_rows *)variances, (float *)mask, (char *)options, job, error);
 }
 
 int seriate_order_matrix(const seriate_matrix *matrix, const char *options, seriate_handle *job, seriate_error *error) {
@@ -36,8 +41,13 @@ int seriate_order_matrix(const seriate_matrix *matrix, const char *options, seri
 
 int seriate_place(seriate_handle model, const seriate_rows *rows, const char *options, seriate_handle *job,
                   seriate_error *error) {
+    return seriate_place_with_variances(model, rows, NULL, options, job, error);
+}
+
+int seriate_place_with_variances(seriate_handle model, const seriate_rows *rows, const seriate_rows *variances,
+                                 const char *options, seriate_handle *job, seriate_error *error) {
     if (forked(error)) return SERIATE_FORKED;
-    return seriateGoPlace(model, (seriate_rows *)rows, (char *)options, job, error);
+    return seriateGoPlace(model, (seriate_rows *)rows, (seriate_rows *)variances, (char *)options, job, error);
 }
 
 int seriate_embed(const seriate_rows *rows, const seriate_matrix *affinity, const char *options, double *embedding,

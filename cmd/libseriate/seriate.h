@@ -119,6 +119,13 @@ int seriate_particles(const char *path, const void *model, int64_t size, const c
 int seriate_particle_results(seriate_handle job, seriate_particle_result *result, seriate_error *error);
 int seriate_particle_model(seriate_handle job, void *buffer, int64_t capacity, int64_t *size, seriate_error *error);
 
+/* These two also take each row's own uncertainty, in the input's units: a row of one variance, of one for each column,
+ * or of a whole covariance matrix. The option "precisions" says that they are inverses. variances may be NULL. */
+int seriate_order_with_variances(const seriate_rows *rows, const seriate_rows *variances, const float *mask,
+                                 const char *options, seriate_handle *job, seriate_error *error);
+int seriate_place_with_variances(seriate_handle model, const seriate_rows *rows, const seriate_rows *variances,
+                                 const char *options, seriate_handle *job, seriate_error *error);
+
 /* Returns how a job ended, or SERIATE_RUNNING after so many milliseconds. A negative number waits for the end. */
 int seriate_wait(seriate_handle job, int32_t milliseconds, seriate_error *error);
 

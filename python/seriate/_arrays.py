@@ -103,6 +103,20 @@ class Rows(ctypes.Structure):
         return np.require(mask, np.float32, ("C", "A"))
 
 
+def variance_rows(variances: object) -> Rows | None:
+    """Returns a row for each variance, vector of variances or covariance matrix."""
+    if variances is None:
+        return None
+    values = real(variances, "variances")
+    if values.ndim == 0:
+        raise SeriateError("variances must have an entry for each row, and is a single number")
+    return Rows(values[:, None] if values.ndim == 1 else values, "variances")
+
+
+def pointer(rows: Rows | None) -> object:
+    return None if rows is None else ctypes.byref(rows)
+
+
 def _stride(array: NDArray[Any]) -> int | None:
     """Returns the bytes from one row to the next, if they follow each other and none has gaps within it."""
     if array.flags.c_contiguous:

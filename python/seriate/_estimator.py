@@ -45,6 +45,7 @@ class Seriation(Transformer):
         all_rows: bool = False,
         start: int | None = None,
         end: int | None = None,
+        precisions: bool = False,
         skip_invalid: bool = False,
         seed: int = 0,
         threads: int | None = None,
@@ -54,12 +55,13 @@ class Seriation(Transformer):
         self.rank, self.sigma, self.laplacian = rank, sigma, laplacian
         self.neighbors, self.cutoff, self.delta = neighbors, cutoff, delta
         self.no_self_loops, self.all_rows, self.start, self.end = no_self_loops, all_rows, start, end
-        self.skip_invalid, self.seed, self.threads, self.memory = skip_invalid, seed, threads, memory
+        self.precisions, self.skip_invalid = precisions, skip_invalid
+        self.seed, self.threads, self.memory = seed, threads, memory
 
-    def fit(self, X: Any, y: object = None) -> Seriation:
-        """Fits a curve to the rows of X. y is ignored."""
+    def fit(self, X: Any, y: object = None, *, variances: ArrayLike | None = None) -> Seriation:
+        """Fits a curve to the rows of X. y is ignored, and variances is that of order."""
         keywords = {name: getattr(self, name) for name in inspect.signature(Seriation).parameters}
-        result = order(self._rows_to_fit(X), **keywords)
+        result = order(self._rows_to_fit(X), variances=variances, **keywords)
         assert result.model is not None
         self.result_, self.model_ = result, result.model
         self.t_, self.order_, self.t_sd_, self.outlier_ = result.t, result.order, result.t_sd, result.outlier
@@ -70,14 +72,21 @@ class Seriation(Transformer):
         _warn_of_verdict(result)
         return self
 
-    def fit_transform(self, X: Any, y: object = None) -> Any:
+    def fit_transform(self, X: Any, y: object = None, *, variances: ArrayLike | None = None) -> Any:
         """Fits, and returns the rows' t with the shape (rows, 1)."""
-        return self._output(self.fit(X).t_[:, None].copy(), X)
+        return self._output(self.fit(X, variances=variances).t_[:, None].copy(), X)
 
-    def transform(self, X: Any) -> Any:
+    def transform(self, X: Any, *, variances: ArrayLike | None = None) -> Any:
         """Places rows on the fitted curve, and returns their t with the shape (rows, 1)."""
         rows = self._rows_to_transform(X)
-        result = self.model_.place(rows, skip_invalid=self.skip_invalid, threads=self.threads, memory=self.memory)
+        result = self.model_.place(
+            rows,
+            variances=variances,
+            precisions=self.precisions and variances is not None,  # a pipeline passes them only to fit
+            skip_invalid=self.skip_invalid,
+            threads=self.threads,
+            memory=self.memory,
+        )
         if result.verdict != self.verdict_:
             _warn_of_verdict(result)
         return self._output(result.t[:, None], X)

@@ -18,9 +18,9 @@ _ERROR_BYTES = 2048
 
 # The arguments of the functions that can fail, less the error that comes last.
 _ARGUMENTS: dict[str, list[Any]] = {
-    "order": [c_void_p, c_void_p, c_char_p, c_void_p],
+    "order_with_variances": [c_void_p, c_void_p, c_void_p, c_char_p, c_void_p],
     "order_matrix": [c_void_p, c_char_p, c_void_p],
-    "place": [c_uint64, c_void_p, c_char_p, c_void_p],
+    "place_with_variances": [c_uint64, c_void_p, c_void_p, c_char_p, c_void_p],
     "embed": [c_void_p, c_void_p, c_char_p, c_void_p, c_void_p, c_void_p],
     "particles": [c_char_p, c_void_p, c_int64, c_char_p, c_void_p],
     "particle_results": [c_uint64, c_void_p],

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import ctypes
 import dataclasses
 import math
 import os
@@ -13,7 +12,7 @@ from typing import Any, Callable, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import Rows, result_arrays
+from ._arrays import Rows, pointer, result_arrays, variance_rows
 from ._files import FilePath, write_whole
 from ._library import RUNNING, Handle, SeriateError, call
 from ._options import Progress, encode, respell
@@ -89,6 +88,8 @@ class Model:
         self,
         x: Any,
         *,
+        variances: ArrayLike | None = None,
+        precisions: bool = False,
         skip_invalid: bool = False,
         threads: int | None = None,
         memory: float | None = None,
@@ -98,9 +99,11 @@ class Model:
         progress: Progress | None = None,
     ) -> Result:
         """Finds where rows lie on the curve, each by itself. The keywords are those of order."""
-        rows, options = Rows(x), encode({"skip_invalid": skip_invalid, "threads": threads, "memory": memory})
+        rows, stated = Rows(x), variance_rows(variances)
+        options = encode({"precisions": precisions, "skip_invalid": skip_invalid, "threads": threads, "memory": memory})
         page = Report.wanted(report, x, rows, color, map)
-        return run(Handle(rows), progress, "place", self._handle.number, ctypes.byref(rows), options, report=page)
+        arguments = self._handle.number, pointer(rows), pointer(stated), options
+        return run(Handle(rows, stated), progress, "place_with_variances", *arguments, report=page)
 
     def point(self, t: ArrayLike, *, motion: int = 0, part: int | None = None) -> NDArray[np.float64]:
         """Returns the curve at each t in the input's coordinates, with the shape t.shape + (columns,).

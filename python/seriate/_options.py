@@ -17,7 +17,7 @@ SigmaRule = Literal["auto", "scan", "theory"]
 Laplacian = Literal["auto", "symmetric", "averaged", "random-walk", "density"]
 Progress = Callable[[str, int, int], object]
 
-_SWITCHES = ("skip-invalid", "all-rows", "no-self-loops")
+_SWITCHES = ("skip-invalid", "all-rows", "no-self-loops", "precisions")
 _NAMES = "auto|spectral|hybrid|loop|open|none|columns|rows|range|scan|theory|symmetric|averaged|random-walk|density"
 _NUMBER = r"\d+(?:\.\d+)?(?:e[-+]\d+)?"
 _FLAG = re.compile(rf"(?<![\w-])--([a-z][a-z-]*)(?: (?:({_NAMES}|distance|similarity)\b|({_NUMBER})))?")

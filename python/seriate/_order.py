@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from ._arrays import Matrix, Rows
+from ._arrays import Matrix, Rows, pointer, variance_rows
 from ._files import FilePath
 from ._library import Handle
 from ._model import Result, run
@@ -32,6 +32,8 @@ def order(
     all_rows: bool = False,
     start: int | None = None,
     end: int | None = None,
+    variances: ArrayLike | None = None,
+    precisions: bool = False,
     skip_invalid: bool = False,
     seed: int = 0,
     threads: int | None = None,
@@ -63,6 +65,8 @@ def order(
         start: The row that gets t = 0 on a loop, or whose end comes first on an open curve.
         end: With start, asks for the likeliest route between the two rows, through crowded regions. t then runs along
             it, and rows far from it are outliers.
+        variances: Each row's own uncertainty, of the shape (rows,), (rows, columns) or (rows, columns, columns).
+        precisions: Says that variances holds their inverses, as RECOVAR stores them.
         skip_invalid: Gives rows that hold NaN or Inf a t of NaN, where they would be an error.
         seed: Drives every random choice.
         threads: The default is every core. The result does not depend on it.
@@ -78,12 +82,13 @@ def order(
     Warns:
         UserWarning: x looks like a matrix between items, which is for order_matrix.
     """
-    options = _encode_keywords(locals(), "x", "mask")
-    rows = Rows(x)
+    options = _encode_keywords(locals(), "x", "mask", "variances")
+    rows, stated = Rows(x), variance_rows(variances)
     weights = None if mask is None else rows.mask(mask)
     address = None if weights is None else weights.ctypes.data
     page = Report.wanted(report, x, rows, color, map)
-    return run(Handle(rows, weights), progress, "order", ctypes.byref(rows), address, options, report=page)
+    arguments = pointer(rows), pointer(stated), address, options
+    return run(Handle(rows, stated, weights), progress, "order_with_variances", *arguments, report=page)
 
 
 def order_matrix(

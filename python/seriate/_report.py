@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import ctypes
 import errno
 import json
 import os
@@ -13,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import Rows, column_names, real
+from ._arrays import Rows, column_names, pointer, real
 from ._files import FilePath, write_whole
 from ._library import Handle, SeriateError
 
@@ -56,8 +55,7 @@ class Report:
         return np.where(np.isin(labels, ["", "nan", "None", "<NA>"])[codes], np.nan, codes).reshape(values.shape)
 
     def write(self, job: Handle) -> None:
-        tables = (table and ctypes.byref(table) for table in self._tables)
-        write_whole(self._path, job.output("report", *tables, json.dumps(self._about).encode()))
+        write_whole(self._path, job.output("report", *map(pointer, self._tables), json.dumps(self._about).encode()))
 
 
 def _is_text(value: object) -> bool:

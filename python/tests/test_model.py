@@ -29,6 +29,27 @@ def test_places_new_rows_on_the_same_scale(fitted):
         fitted.model.point(np.nan)
 
 
+def test_stated_variances_widen_the_rows_that_they_should():
+    rng = np.random.default_rng(0)
+    truth, blurred = rng.uniform(0, 2 * np.pi, 2000), np.arange(2000) % 4 == 0
+    along, across = np.c_[-np.sin(truth), np.cos(truth)], np.c_[np.cos(truth), np.sin(truth)]
+    sd = np.where(blurred, 0.1, 0.02)[:, None]
+    x = across * (1 + 0.02 * rng.normal(size=(2000, 1))) + along * sd * rng.normal(size=(2000, 1))
+    covariances = sum(v[:, :, None] * v[:, None] for v in (sd * along, 0.02 * across))
+
+    result = seriate.order(x, variances=covariances)
+    inverses = np.linalg.inv(covariances)
+    estimator = seriate.Seriation(precisions=True).fit(x, variances=inverses)
+    for got in (result, estimator.result_, result.model.place(x, variances=sd[:, 0] ** 2)):
+        assert 3.5 < np.median(got.t_sd[blurred]) / np.median(got.t_sd[~blurred]) < 6.5
+    assert np.cos(estimator.transform(x, variances=inverses)[:, 0] - result.t).min() > np.cos(0.05)
+    assert estimator.transform(x).shape == (2000, 1)
+    for wrong in (dict(variances=sd[1:]), dict(variances=np.ones((2000, 3))), dict(variances=1), dict(precisions=True)):
+        with pytest.raises(seriate.SeriateError, match="variances") as raised:
+            seriate.order(x, **wrong)
+        assert "--" not in str(raised.value)
+
+
 def test_models_survive_files_and_pickles(x, fitted, tmp_path):
     fitted.model.save(tmp_path / "model.npz")
     assert os.listdir(tmp_path) == ["model.npz"] and "format" in np.load(tmp_path / "model.npz")
@@ -53,7 +74,7 @@ def test_estimator_in_a_pipeline(x):
 
 
 def test_estimator_has_every_keyword_of_order():
-    of_one_call = ("report", "color", "map", "progress")
+    of_one_call = ("variances", "report", "color", "map", "progress")
     keywords = {name: value for name, value in seriate.order.__kwdefaults__.items() if name not in of_one_call}
     assert seriate.Seriation().get_params() == keywords
     marked = {name: object() for name in keywords}
