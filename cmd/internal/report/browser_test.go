@@ -110,6 +110,7 @@ func TestInBrowser(t *testing.T) {
 		"tiny":    {line(t, 30, 3, 1e-100), "components |", "components"},
 		"huge":    {line(t, 30, 3, 1e100), "components |", "components"},
 		"motions": {overlaid(sheet(400)), "landscape components map coloured against-t column-0 |", "landscape map against-t column-0"},
+		"hinged":  {hinged(t), "landscape averages second-averages |", ""},
 		"states":  {states(300), "parts components occupancy |", "parts occupancy"},
 		"route":   {route(300), "components | outliers", "components"},
 	}

@@ -73,6 +73,34 @@ func overlaid(run Run, labels ...string) Run {
 	return run
 }
 
+// hinged orders images of 3 × 4 pixels, whose first line brightens with one motion and whose last with another.
+func hinged(tb testing.TB) Run {
+	random, x := rand.New(rand.NewPCG(1, 2)), make([]float64, 1500*12)
+	for image := range slices.Chunk(x, 12) {
+		lines := []float64{1.4 * (random.Float64() - 0.5), 0, random.Float64() - 0.5}
+		for i := range image {
+			image[i] = lines[i/4] + 0.01*random.NormFloat64()
+		}
+	}
+	return Run{Result: must(pipeline.Order(tb.Context(), pipeline.Float64Rows(x, 12), pipeline.Options{})), Shape: []int{3, 4}}
+}
+
+func TestEachMotionHasItsFilm(t *testing.T) {
+	data := embedded(t, render(t, hinged(t)))
+	for motion, film := range []*averages{data.Averages, data.SecondAverages} {
+		if film == nil {
+			t.Fatalf("motion %d has no film", motion)
+		}
+		change := film.Views[0].Change
+		swing := func(pixel int) float64 {
+			return math.Abs(float64(change[len(change)-12+pixel]) - float64(change[pixel]))
+		}
+		if own, other := swing(8*motion), swing(8-8*motion); own < 3*other {
+			t.Errorf("along motion %d its own line changes by %v, and the other by %v", motion, own, other)
+		}
+	}
+}
+
 func TestShapeComesFirst(t *testing.T) {
 	for words, run := range map[string]Run{"2 motions at once": sheet(90), "2 separate states": states(90), "route from row 7 to row 11": route(90)} {
 		header, _, _ := strings.Cut(render(t, run), "<figure")
