@@ -74,6 +74,9 @@ func TestMultigridAgreesWithTheFactor(t *testing.T) {
 		"one self-loop": loops.graph(t, side*side),
 	} {
 		for _, count := range []int{3, 8} {
+			if testing.Short() && count > 3 {
+				break
+			}
 			t.Run(fmt.Sprint(name, "/", count), func(t *testing.T) {
 				want, got := routes["inverse"].on(t, g, Options{Count: count + 3}), routes["multigrid"].on(t, g, Options{Count: count})
 				for j, value := range got.Values {
@@ -87,13 +90,15 @@ func TestMultigridAgreesWithTheFactor(t *testing.T) {
 						t.Errorf("value %d is %g, want %g, and its vector is off by %g", j, value, want.Values[j], angle)
 					}
 				}
-				t.Log(got.Products, "products")
 			})
 		}
 	}
 }
 
 func TestASheetTakesFewProductsUnlessMemoryIsShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("needs a large graph")
+	}
 	const n = 20_000
 	g := curve(t, n, 10, 2, 0.4, true)
 	quick, lean := routes["chosen"].on(t, g, Options{Count: 5}), Options{Count: 5, Memory: productsBytes(n, 5)}
