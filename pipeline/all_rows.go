@@ -3,8 +3,10 @@ package pipeline
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 
+	"github.com/spectral-seriation/seriate/internal/sysmem"
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
 	"github.com/spectral-seriation/seriate/pipeline/internal/paper"
 	"github.com/spectral-seriation/seriate/pipeline/internal/table"
@@ -13,6 +15,10 @@ import (
 
 // solveAllRows repeats the chosen bandwidth on a graph of every row, and fits the curve through that order instead.
 func (o *ordering) solveAllRows(ctx context.Context) error {
+	if need := o.reserved() + 8*int64(o.table.Rows)*int64(o.model.Rank+1); need > o.team.Memory {
+		return fmt.Errorf("the coordinates of all %d rows need about %s, and the budget is %s: raise --memory, or leave out --all-rows",
+			o.table.Rows, sysmem.Format(need), sysmem.Format(o.team.Memory))
+	}
 	all, err := o.space.Everything(ctx, o.model.Rank)
 	if err != nil {
 		return err

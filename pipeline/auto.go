@@ -2,9 +2,11 @@ package pipeline
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
+	"github.com/spectral-seriation/seriate/internal/sysmem"
 	"github.com/spectral-seriation/seriate/internal/team"
 	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/pipeline/internal/auto"
@@ -82,6 +84,11 @@ func (o *ordering) find(ctx context.Context, sample table.Batch) (s *auto.Soluti
 		if opt.Sigma, err = o.bandwidth(ctx, o.points(sample, o.space.Rank).X); err != nil {
 			return nil, err
 		}
+	}
+	rows := len(sample.Rows)
+	if need := o.reserved() + opt.Bytes(rows, o.space.Rank); need > o.team.Memory {
+		return nil, fmt.Errorf("the graphs of %d rows with %d coordinates need about %s, and the budget is %s: raise --memory, or ask "+
+			"for less: fewer --neighbors, a lower --rank, no --all-rows", rows, o.space.Rank, sysmem.Format(need), sysmem.Format(o.team.Memory))
 	}
 	return auto.Find(ctx, o.problem(sample), opt)
 }

@@ -68,7 +68,7 @@ func newRun(rows formats.Rows, opt Options) (r *run, err error) {
 		return nil, fmt.Errorf("the results for %d rows need about %s, and the budget is %s: raise --memory, or order a part and place the rest",
 			r.table.Rows, sysmem.Format(need), sysmem.Format(r.team.Memory))
 	}
-	if int64(r.table.Cols) > r.team.Memory/table.FrameBytes {
+	if int64(r.table.Cols) > (r.team.Memory-baseBytes)/table.FrameBytes {
 		return nil, fmt.Errorf("rows of %d values are too wide for the budget of %s: raise --memory, or check that the first axis counts the rows",
 			r.table.Cols, sysmem.Format(r.team.Memory))
 	}
