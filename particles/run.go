@@ -76,7 +76,7 @@ func (r *run) room(shells int) int {
 }
 
 func (r *run) tooLarge(need int64, wayOut string) error {
-	return fmt.Errorf("the work needs about %s, and the budget is %s: raise --memory%s", sysmem.Format(need), sysmem.Format(r.team.Memory), wayOut)
+	return fmt.Errorf("the work needs about %s, and the budget leaves it %s: raise --memory%s", sysmem.Format(need), sysmem.Format(r.team.Memory), wayOut)
 }
 
 // width returns that of the box, in ångströms.

@@ -35,6 +35,9 @@ func TestVariancesAreWithoutTheNoise(t *testing.T) {
 }
 
 func TestChoose(t *testing.T) {
+	if testing.Short() {
+		t.Skip("too long for a short run")
+	}
 	arc := func(angle float64) func(*rand.Rand) [2]float64 {
 		return func(random *rand.Rand) [2]float64 {
 			sin, cos := math.Sincos(angle * (random.Float64() - 0.5))
