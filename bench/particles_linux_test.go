@@ -23,7 +23,7 @@ import (
 )
 
 var (
-	classSettings = flag.String("classes", "4:2", "the CLASSES:TAU2_FUDGE pairs, with commas between, of BenchmarkClassification")
+	classSettings = flag.String("classes", "3:4", "the CLASSES:TAU2_FUDGE pairs, with commas between, of BenchmarkClassification")
 	classRows     = flag.Int("classes.rows", 20_000, "how many of the particles BenchmarkClassification takes")
 )
 
