@@ -29,7 +29,7 @@ func (o *ordering) focus(ctx context.Context) error {
 		return err
 	}
 	c := &o.model.Curve
-	features := c.Features(min(3*o.model.Rank/2+6, c.Nodes.Rows/2))
+	features := c.Features(min(3*o.model.Rank/2+4, c.Nodes.Rows/2))
 	focused, err := o.space.Focus(ctx, features.Cols, func(row int) []float32 {
 		if node := nodes[row-o.table.First]; node >= 0 {
 			return features.Row(node)

@@ -18,8 +18,8 @@ func (r *Result) object(to Verdict, reason string) {
 	r.Reasons = append([]string{reason}, r.Reasons...)
 }
 
-// counted marks the reason that gives the number of outliers.
-const counted = " rows are outliers"
+// counted starts the reason that gives the number of outliers.
+const counted = "Outliers make up "
 
 // countRows holds the verdict, which a sample of different rows gave, against every row that was placed.
 func (r *Result) countRows() {
@@ -29,7 +29,7 @@ func (r *Result) countRows() {
 			junk += part.Rows
 		}
 	}
-	reason := fmt.Sprintf("%d of the %d%s", r.Outliers, valid, counted)
+	reason := fmt.Sprintf("%s%d of the %d rows", counted, r.Outliers, valid)
 	if junk > 0 {
 		reason += fmt.Sprintf(", %d of them on islands apart from the rest", junk)
 	}
@@ -40,4 +40,4 @@ func (r *Result) countRows() {
 	}
 }
 
-func isCount(reason string) bool { return strings.Contains(reason, counted) }
+func isCount(reason string) bool { return strings.HasPrefix(reason, counted) }

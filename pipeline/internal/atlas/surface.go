@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/spectral-seriation/seriate/internal/robust"
 	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
@@ -27,21 +25,57 @@ type Surface struct {
 
 // Fit starts from rough positions and backfits: each motion in turn is regressed on what the others leave, and the rows
 // are projected on it. Part is nil, or numbers each row's part from 0.
+//
+// Uneven density warps the start, and one motion's curve can then hook into another's. Several motions are therefore also
+// fitted from nearly straight curves that bend a little more as the rounds go on. Wells on a diagonal leave two motions
+// mixed, so that is also done from their sum and difference. The likeliest surface is kept.
 func Fit(x kernels.Matrix, start []Coordinate, part []int) *Surface {
 	if part == nil {
 		part = make([]int, x.Rows)
 	}
+	best := backfit(x, start, part, mostTerms)
+	if len(start) == 1 {
+		return best
+	}
+	starts := [][]Coordinate{start}
+	if a, b := start[0], start[1]; !a.Closed && !b.Closed {
+		sum, difference := make([]float64, x.Rows), make([]float64, x.Rows)
+		for i, u := range a.Positions {
+			sum[i], difference[i] = (u+b.Positions[i])/2, (1+u-b.Positions[i])/2
+		}
+		starts = append(starts, append([]Coordinate{{Positions: sum}, {Positions: difference}}, start[2:]...))
+	}
+	for _, from := range starts {
+		if stiff := backfit(x, from, part, 0); stiff.cost() < best.cost()-leastBend*leastBend {
+			best = stiff
+		}
+	}
+	return best
+}
+
+// cost is the negative log-likelihood of a row, but for a constant, if rows were spread evenly over the surface.
+func (s *Surface) cost() float64 {
+	variance := (kernels.Dot(s.residuals.Data, s.residuals.Data) + margin*margin*kernels.Dot(s.fitted[0].Data, s.fitted[0].Data)) / float64(s.x.Rows)
+	cost := float64(max(s.x.Cols-len(s.curves), 0)) / 2 * math.Log(variance+tiny)
+	for m := range s.curves {
+		cost += math.Log(s.length(m))
+	}
+	return cost
+}
+
+// backfit allows each curve so many more terms than the fewest at first, and one more in every other round.
+func backfit(x kernels.Matrix, start []Coordinate, part []int, extra int) *Surface {
 	s := &Surface{x: x, residuals: kernels.NewMatrix(x.Rows, x.Cols), part: part, offsets: kernels.NewMatrix(slices.Max(part)+1, x.Cols)}
 	copy(s.residuals.Data, x.Data)
 	for _, c := range start {
 		s.Coordinates = append(s.Coordinates, Coordinate{c.Closed, slices.Clone(c.Positions)})
 		s.curves, s.fitted = append(s.curves, kernels.Matrix{}), append(s.fitted, kernels.NewMatrix(x.Rows, x.Cols))
 	}
-	for range Rounds {
+	for round := range Rounds * min(len(start), 2) {
 		s.recentre()
 		for m := range start {
 			kernels.Axpy(s.residuals.Data, 1, s.fitted[m].Data)
-			s.curves[m] = regress(s.residuals, s.Coordinates[m])
+			s.curves[m] = regress(s.residuals, s.Coordinates[m], extra+round/2)
 			s.project(m)
 			kernels.Axpy(s.residuals.Data, -1, s.fitted[m].Data)
 		}
@@ -79,12 +113,12 @@ func wave(k int, u float64, closed bool) float64 {
 
 // regress returns the least-squares curve through rows at known positions, at even steps of its length. The series
 // ends at the last term that explains more than noise would.
-func regress(x kernels.Matrix, c Coordinate) kernels.Matrix {
+func regress(x kernels.Matrix, c Coordinate, extra int) kernels.Matrix {
 	n, least := x.Rows, 2
 	if c.Closed {
 		least++
 	}
-	terms := max(min(mostTerms, n/rowsPerTerm), least)
+	terms := max(min(mostTerms, n/rowsPerTerm, least+extra), least)
 	// Each term is held at the nodes, and made orthonormal over the rows.
 	node, count := make([]int, n), make([]float32, pathNodes+1)
 	sums := kernels.NewMatrix(pathNodes+1, x.Cols)
@@ -173,7 +207,7 @@ func (s *Surface) project(m int) {
 		}
 	}
 	if !c.Closed { // the curve is cut to the rows, or carried on to them
-		lo, hi := slices.Min(c.Positions), slices.Max(c.Positions)+tiny
+		lo, hi := slices.Min(c.Positions), slices.Max(c.Positions)+margin/pathNodes
 		for i, u := range c.Positions {
 			c.Positions[i] = (u - lo) / (hi - lo)
 		}
@@ -192,14 +226,10 @@ func (s *Surface) length(m int) float64 {
 	return curve.ArcLengths(s.curves[m], s.Coordinates[m].Closed)[pathNodes] + tiny
 }
 
-// Spread returns the standard deviation of the rows along a motion. A loop counts as half its length, like the open
-// curve that has the same eigenvalue.
+// Spread returns the root mean square distance that a motion carries the rows from its mean.
 func (s *Surface) Spread(m int) float64 {
-	spread := s.length(m) * stat.PopStdDev(s.Coordinates[m].Positions, nil)
-	if s.Coordinates[m].Closed {
-		return spread / 2
-	}
-	return spread
+	centre := mean(s.fitted[m])
+	return math.Sqrt(max(kernels.Dot(s.fitted[m].Data, s.fitted[m].Data)/float64(s.x.Rows)-kernels.Dot(centre, centre), 0))
 }
 
 // Bends reports whether the first motion leaves the straight line between its ends by more than the noise.

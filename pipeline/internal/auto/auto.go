@@ -188,21 +188,25 @@ func (s *Solution) positions(x kernels.Matrix) []float64 {
 func findIn(ctx context.Context, sample *curve.Sample, zero []float32, opt Options) (*Solution, error) {
 	curves := search{Options: opt, sample: sample}
 	graphs := curves.graphs()
-	// The tests cannot tell a curve from a cone on few rows.
-	if err := curves.try(ctx, graphs[0]); err != nil || curves.settled() && sample.Len() > fewRows {
+	// A thick curve, or one of few rows, is held against the shape that is read.
+	if err := curves.try(ctx, graphs[0]); err != nil || curves.settled() && !curves.best.Thick && sample.Len() > fewRows {
 		return curves.best, err
 	}
 	rows, more := ordinaryRows(sample, opt)
 	x := sample.Pick(rows).X
-	if reading, err := opt.reader().InProportion(ctx, x, zero); reading != nil || err != nil {
-		return smoothly(reading, rows, zero), err
+	cone, err := opt.reader().InProportion(ctx, x, zero)
+	if err != nil {
+		return nil, err
 	}
-	if curves.settled() {
-		return curves.best, nil
+	if cone != nil {
+		return smoothly(cone, rows, zero), nil
 	}
 	reading, err := opt.reader().Read(ctx, x, more)
 	if err != nil {
 		return nil, err
+	}
+	if curves.reading = reading; curves.best != nil {
+		curves.holdAgainstReading(curves.best)
 	}
 	if reading.Islands != nil && !curves.best.passes() {
 		if s, err := besideIslands(ctx, sample, reading, opt); s != nil || err != nil {
@@ -210,9 +214,9 @@ func findIn(ctx context.Context, sample *curve.Sample, zero []float32, opt Optio
 		}
 	}
 	if curves.best.passes() || !reading.Shared {
-		for _, g := range graphs[1:] {
-			if err := curves.try(ctx, g); err != nil || curves.settled() {
-				return curves.best, err
+		for rest := graphs[1:]; len(rest) > 0 && !curves.settled(); rest = rest[1:] {
+			if err := curves.try(ctx, rest[0]); err != nil {
+				return nil, err
 			}
 		}
 	}
@@ -224,38 +228,33 @@ func findIn(ctx context.Context, sample *curve.Sample, zero []float32, opt Optio
 
 // smoothly returns the solution that a reading of some rows gives by itself.
 func smoothly(reading *shape.Reading, rows []int, zero []float32) *Solution {
-	if reading == nil {
-		return nil
-	}
 	s := &Solution{
 		Kind: reading.Kind, Finding: verdict.OfShape(reading), Atlas: reading.Atlas, Parts: reading.Parts,
 		Source: BySpectrum, Chosen: &Trial{Spectrum: reading.Spectrum, Rows: rows}, shared: reading.Shared, zero: zero,
 	}
-	if s.Kind == shape.Cloud {
+	if s.Kind == shape.Cloud && !s.Closed() {
 		s.Source = ByComponent
 	}
 	return s
 }
 
 // safer chooses between a curve that has failed a test, which may be nil, and the smooth order of a reading. The curve
-// is taken only if it keeps neighbours closer.
+// is taken only if it keeps neighbours closer, and several times closer if it goes against the reading or parts some.
 func safer(doubted *Solution, reading *shape.Reading, rows []int) *Solution {
 	smooth := smoothly(reading, rows, nil)
-	if doubted == nil || doubted.Tangled || reading.Shared || reading.Kind == shape.Motions || reading.Kind == shape.Branches {
+	if doubted == nil || doubted.Fit.Wanders || reading.Shared || doubted.Level == verdict.None {
 		return smooth
 	}
 	fitted := reading.Spectrum.Stretch(shape.Pick(doubted.Fit.Positions(), rows))
 	read := reading.Spectrum.Stretch(smooth.positions(reading.Spectrum.Graph.X))
-	if doubted.Level == verdict.None {
-		fitted *= clearlyCloser
+	if doubted.Tangled || reading.Kind == shape.Motions || reading.Kind == shape.Branches {
+		fitted *= shape.Sure
 	}
-	switch {
-	case fitted > read:
+	if fitted > read && !(doubted.Plain && !doubted.Tangled && doubted.Groups == 1 && reading.Kind != shape.Motions && reading.Kind != shape.Branches) {
 		return smooth
-	case reading.Kind == shape.States:
+	}
+	if reading.Kind == shape.States {
 		doubted.divide(smooth)
-	case doubted.Level == verdict.None:
-		doubted.Finding = verdict.OfFaintCurve()
 	}
 	return doubted
 }

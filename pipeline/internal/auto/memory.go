@@ -15,5 +15,5 @@ func (o Options) Bytes(rows, rank int) int64 {
 	if !o.AllRows {
 		rows = min(rows, 2*landmarkRows)
 	}
-	return points + o.Kernel.Bytes(rows, cmp.Or(o.givenBandwidth(), slices.Max(allBandwidths)))
+	return points + o.Kernel.Bytes(rows, cmp.Or(o.givenBandwidth(), slices.Max(usualBandwidths)))
 }

@@ -118,7 +118,7 @@ func (s *Solution) orderLike(ctx context.Context, half, all kernels.Matrix, opt 
 func (s *Solution) traceLike(ctx context.Context, half, all kernels.Matrix, opt Options) ([]float64, error) {
 	bandwidth, toured := shape.Bandwidth(half.Rows)/2+1, half.Rows <= fewRows/2
 	if s.Chosen != nil && !toured {
-		bandwidth, toured = max(s.Chosen.Neighbors/2, firstBandwidths[0]), s.Chosen.toured
+		bandwidth, toured = max(s.Chosen.Neighbors/2, usualBandwidths[0]), s.Chosen.toured
 	}
 	spectra, err := shape.Spectra(ctx, half, []int{bandwidth}, shape.Kernel{Laplacian: opt.Laplacian, Seed: opt.Seed}, 1)
 	if err != nil {
@@ -126,7 +126,7 @@ func (s *Solution) traceLike(ctx context.Context, half, all kernels.Matrix, opt 
 	}
 	order := shape.Order(spectra[0].Keys(s.Closed()))
 	if toured && (s.Chosen == nil || s.Chosen.toured) {
-		order = chain.Shortest(spectra, s.Closed(), s.Source == ByChain).Order
+		order = chain.Shortest(spectra, s.Closed(), s.Source == ByChain, tourKicks).Order
 	}
 	place := make([]float64, half.Rows)
 	for at, i := range order {

@@ -12,6 +12,7 @@ import (
 	"github.com/spectral-seriation/seriate/metrics"
 	"github.com/spectral-seriation/seriate/pipeline/internal/chain"
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
+	"github.com/spectral-seriation/seriate/pipeline/internal/denoise"
 	"github.com/spectral-seriation/seriate/pipeline/internal/shape"
 	"github.com/spectral-seriation/seriate/pipeline/internal/verdict"
 )
@@ -33,6 +34,8 @@ type search struct {
 	Options
 	sample *curve.Sample
 	best   *Solution
+	// reading is the shape of the rows, once the first graph has left that in doubt.
+	reading *shape.Reading
 	// started holds the rough curves that have been polished, which need not be again.
 	started []*curve.Fit
 }
@@ -56,8 +59,11 @@ func (s *search) graphs() []graph {
 	}
 	// Without the loneliest rows, junk builds no bridges.
 	crowded := func(ctx context.Context) ([]int, kernels.Matrix, []int, error) {
+		if s.best.passes() && !s.strays() {
+			return nil, plain, nil, nil
+		}
 		rows, err := shape.Crowded(ctx, s.sample, 2*landmarkRows, s.Threads)
-		return rows, plain, firstBandwidths, err
+		return rows, plain, usualBandwidths, err
 	}
 	// In the directions that are least Gaussian, noise that is wide in others hides no neighbours.
 	structured := func(context.Context) ([]int, kernels.Matrix, []int, error) {
@@ -65,24 +71,26 @@ func (s *search) graphs() []graph {
 			return nil, plain, nil, nil
 		}
 		rows := robust.Evenly(n, 2*landmarkRows)
-		return rows, shape.Structured(curve.NewSample(s.sample.Pick(rows))), firstBandwidths, nil
+		return rows, shape.Structured(curve.NewSample(s.sample.Pick(rows))), usualBandwidths, nil
 	}
 	long := func(ctx context.Context) ([]int, kernels.Matrix, []int, error) {
-		if n <= 2*landmarkRows || s.best == nil || s.best.Fit.Length() < longCurve*s.best.Fit.Sigma {
+		if n <= 2*landmarkRows || s.best == nil || s.best.Fit.Wanders || s.best.Fit.Contrast > strongContrast || s.best.Fit.Length() < longCurve*s.best.Fit.Sigma {
 			return nil, plain, nil, nil
 		}
-		return covering(longLandmarks*landmarkRows, firstBandwidths)(ctx)
+		return covering(longLandmarks*landmarkRows, usualBandwidths)(ctx)
 	}
 	if n <= fewRows {
-		return []graph{covering(landmarkRows, allBandwidths), crowded, structured}
+		return []graph{covering(landmarkRows, slices.Concat(narrowBandwidths, usualBandwidths)), crowded, structured}
 	}
-	return []graph{covering(landmarkRows, firstBandwidths), covering(landmarkRows, allBandwidths), crowded, structured, long}
+	return []graph{covering(landmarkRows, usualBandwidths), covering(landmarkRows, narrowBandwidths), crowded, structured, long}
 }
 
 // settled reports whether the best curve passes its tests, and leaves nothing for another graph to find.
 func (s *search) settled() bool {
-	return s.best.passes() && s.best.Fit.StrayShare() < someStray+2/float64(s.sample.Len()) && s.best.Fit.Contrast < strongContrast
+	return s.best.passes() && !s.strays() && s.best.Fit.Contrast < strongContrast
 }
+
+func (s *search) strays() bool { return s.best.Fit.StrayShare() >= someStray+2/float64(s.sample.Len()) }
 
 // candidate is a rough curve through one order of a graph's rows.
 type candidate struct {
@@ -93,7 +101,7 @@ type candidate struct {
 // try fits curves along a graph's spectra, and keeps the likeliest if it beats the best so far.
 func (s *search) try(ctx context.Context, g graph) error {
 	rows, view, bandwidths, err := g(ctx)
-	if err != nil || len(rows) < len(allBandwidths)-1 {
+	if err != nil || len(rows) < denoise.FewestRows {
 		return err
 	}
 	landmarks := curve.NewSample(s.sample.Pick(rows).Mapped(view))
@@ -103,7 +111,7 @@ func (s *search) try(ctx context.Context, g graph) error {
 	}
 	winner, err := s.choose(ctx, candidates)
 	if err != nil || view.Rows == 0 && slices.ContainsFunc(s.started, func(f *curve.Fit) bool {
-		return sameOrder(winner.Fit, shape.Pick(f.Positions(), rows), f.Closed)
+		return sameOrder(winner.Fit, shape.Pick(f.Positions(), rows), f.Closed, s.best.Fit.Wanders)
 	}) {
 		return err
 	}
@@ -131,16 +139,25 @@ func (s *search) try(ctx context.Context, g graph) error {
 		}
 	}
 	best.Finding, err = verdict.Judge(ctx, fit, s.Threads)
-	if best.passes() || !s.best.passes() {
+	if s.holdAgainstReading(best); best.passes() || s.best == nil || s.best.Tangled {
 		s.best = best
 	}
 	return err
 }
 
-// sameOrder reports whether some positions put a fit's rows in its own order, to within its noise.
-func sameOrder(fit *curve.Fit, positions []float64, closed bool) bool {
+// holdAgainstReading fails a thick curve where the spectrum shows none, and a curve of few rows where it shows a tree.
+func (s *search) holdAgainstReading(found *Solution) {
+	if r := s.reading; r != nil && found.passes() && (found.Thick && (r.Kind == shape.Cloud || r.Kind == shape.Motions) ||
+		r.Kind == shape.Branches && s.sample.Len() <= fewRows) {
+		found.Tangled = true
+		found.Object(verdict.Doubtful, "A curve fits the rows, but the spectrum of their graph is not that of one.")
+	}
+}
+
+// sameOrder reports whether some positions put a fit's rows in its own order, to within its noise or only roughly.
+func sameOrder(fit *curve.Fit, positions []float64, closed, roughly bool) bool {
 	apart, err := metrics.MeanRankError(fit.Positions(), positions, closed)
-	return err == nil && fit.Closed == closed && apart < fit.Sigma/fit.Length()/2
+	return err == nil && fit.Closed == closed && (apart < fit.Sigma/fit.Length()/2 || roughly && apart < sameChain/2)
 }
 
 // candidates returns a rough curve along each thin spectrum of the landmarks, as a loop and as an open curve, the
@@ -168,7 +185,7 @@ func (s *search) candidates(ctx context.Context, landmarks *curve.Sample, bandwi
 		for _, straighten := range []bool{false, true} {
 			if few && closed == ring && s.best == nil && s.givenBandwidth() == 0 {
 				orders = append(orders, func() ([]int, Trial) {
-					trip := chain.Shortest(spectra[:min(len(spectra), len(chain.Bandwidths))], closed, straighten)
+					trip := chain.Shortest(spectra, closed, straighten, tourKicks)
 					return trip.Order, Trial{Spectrum: trip.Spectrum, Closed: closed, toured: true}
 				})
 			}
@@ -198,7 +215,7 @@ func (s *search) choose(ctx context.Context, candidates []candidate) (candidate,
 	for _, c := range candidates {
 		newTopology := !slices.ContainsFunc(short, func(other candidate) bool { return other.Closed == c.Closed })
 		if c.Cost < candidates[0].Cost+hopeless && (newTopology || len(short) < finalists-1 &&
-			!slices.ContainsFunc(short, func(other candidate) bool { return sameOrder(other.Fit, c.Positions(), c.Closed) })) {
+			!slices.ContainsFunc(short, func(other candidate) bool { return sameOrder(other.Fit, c.Positions(), c.Closed, false) })) {
 			short = append(short, c)
 		}
 	}

@@ -5,7 +5,8 @@ const (
 	// twice as many is used whole. A curve of more than longCurve noise widths gets longLandmarks times as many.
 	landmarkRows, longCurve, longLandmarks = 1000, 100, 6
 	// With up to fewRows the right order may be in no graph's eigenvectors, and short tours are tried too.
-	fewRows = 500
+	// A search for one takes tourKicks random steps.
+	fewRows, tourKicks = 500, 200
 	// Components are told from noise only if there are rowsPerComponent rows for each.
 	rowsPerComponent = 3
 	// givenSigmaNeighbors bounds the edges of a graph whose bandwidth the user has fixed.
@@ -24,14 +25,11 @@ const (
 	strongContrast = 6
 	// Two orders whose ranks differ by less than this share on average are the same but for noise. Chance is 0.25.
 	sameChain = 0.15
-	// A curve that explains rows no better than a cloud must keep neighbours this many times closer than its axis does.
-	clearlyCloser = 1.25
 	// Noise has scrambled a chain whose adjacency is lower than this. Clean rows at random places have 0.75.
 	scrambled = 2.0 / 3
 	// splits of a cloud into halves are averaged, since one may agree on its axis by chance.
 	splits = 4
 )
 
-// The neighbours within a row's bandwidth: first two that suit most curves, then from the narrowest that holds together
-// to one that averages heavy noise.
-var firstBandwidths, allBandwidths = []int{6, 14}, []int{2, 3, 5, 8, 14, 32}
+// The neighbours within a row's bandwidth: two that suit most curves, and narrow ones for stretches that run close.
+var usualBandwidths, narrowBandwidths = []int{6, 14}, []int{2, 3}

@@ -26,8 +26,8 @@ const (
 	adjacencyDiscount = 0.33
 	// reachSteps is how many ordinary long steps from the line a row is off it.
 	reachSteps = 1.5
-	// The search's effort: kicks a row, and in all.
-	kicksPerRow, mostKicks = 6, 1500
+	// kicks is the number of random steps that a search takes to get out of a local minimum.
+	kicks = 600
 )
 
 // A chain must be Plausible where a smooth curve cannot be fitted, and Clear to overrule one.
@@ -36,8 +36,8 @@ var (
 	Clear     = tour.Chain{Growth: math.Inf(1), Adjacency: Plausible.Adjacency}
 )
 
-// Bandwidths are those of the narrow graphs whose orders start a search.
-var Bandwidths = []int{2, 3, 5, 8}
+// bandwidths are those of the narrow graphs whose orders start a search.
+var bandwidths = []int{2, 3, 5, 8}
 
 // Chain is the line through a sample's rows.
 type Chain struct {
@@ -62,7 +62,7 @@ type Trip struct {
 
 // Shortest shortens the orders that some spectra of one graph give, searches further from the best, and returns the
 // shortest. If told to straighten them, it counts their bending too.
-func Shortest(spectra []*shape.Spectrum, closed, straighten bool) Trip {
+func Shortest(spectra []*shape.Spectrum, closed, straighten bool, kicks int) Trip {
 	graph := spectra[0].Graph
 	best, least := Trip{problem: tour.NewProblem(graph.X, closed), Closed: closed}, math.Inf(1)
 	if straighten {
@@ -87,7 +87,7 @@ func Shortest(spectra []*shape.Spectrum, closed, straighten bool) Trip {
 		try(shape.Order(s.Keys(closed)), 0, s)
 	}
 	try(best.problem.Greedy(0), 0, best.Spectrum)
-	try(best.Order, min(kicksPerRow*len(best.Order), mostKicks), best.Spectrum)
+	try(best.Order, kicks, best.Spectrum)
 	return best
 }
 
@@ -101,13 +101,13 @@ func Find(ctx context.Context, sample *curve.Sample, least tour.Chain, topologie
 		return nil, nil
 	}
 	rows := rough.Sociable()
-	spectra, err := shape.Spectra(ctx, sample.Pick(rows).X, Bandwidths, kernel, threads)
+	spectra, err := shape.Spectra(ctx, sample.Pick(rows).X, bandwidths, kernel, threads)
 	if err != nil {
 		return nil, err
 	}
 	trips := make([]Trip, len(topologies))
 	if err := parallel.For(ctx, threads, len(topologies), func(_, k int) error {
-		trips[k] = Shortest(spectra, topologies[k], true)
+		trips[k] = Shortest(spectra, topologies[k], true, kicks)
 		return nil
 	}); err != nil {
 		return nil, err

@@ -16,7 +16,7 @@ func newBand(size, width int) band {
 func (b band) row(i int) []float64 { return b.data[i*(b.width+1) : (i+1)*(b.width+1)] }
 
 // addOuter adds weight·v·vᵀ, where v has the given entries.
-func (b band) addOuter(index *[4]int, v *[4]float64, weight float64) {
+func (b band) addOuter(index *[support]int, v *[support]float64, weight float64) {
 	for p, i := range index {
 		row, scaled := b.row(i), weight*v[p]
 		for q, j := range index {

@@ -34,7 +34,7 @@ func occupancyOf(density []float32) occupancy {
 func (o occupancy) accumulate() {
 	bins := len(o.cumulative) - 1
 	for j := range bins {
-		o.cumulative[j+1] += o.cumulative[j] + 1e-9
+		o.cumulative[j+1] += o.cumulative[j] + rounding
 	}
 	for j := range o.cumulative {
 		o.cumulative[j] /= o.cumulative[bins]
@@ -51,7 +51,7 @@ func (o occupancy) shares(edges []float64) []float32 {
 	}
 	shares := make([]float32, len(edges)-1)
 	for j := range shares {
-		shares[j] = float32(below(edges[j+1])-below(edges[j])) + 1e-12
+		shares[j] = float32(below(edges[j+1])-below(edges[j])) + rounding
 	}
 	return shares
 }
@@ -59,8 +59,8 @@ func (o occupancy) shares(edges []float64) []float32 {
 // smoothDensity evens out the chance in the nodes' shares of so many rows, but keeps a real drop in density sharp.
 // It cuts the curve into blocks of equal count and averages each block's width with those of its like nearby.
 func smoothDensity(shares []float32, rows int, closed bool) []float32 {
-	const reach, alike = 8, 3.0
-	blocks, m := min(max(rows/8, 1), 200), len(shares)
+	const reach = localRows / 2
+	blocks, m := min(max(rows/reach, 1), densityBlocks), len(shares)
 	counted := occupancyOf(shares).cumulative
 	edges := make([]float64, blocks+1)
 	for b, j := 1, 0; b <= blocks; b++ {
@@ -83,13 +83,13 @@ func smoothDensity(shares []float32, rows int, closed bool) []float32 {
 			}
 		}
 		for j := int(edges[b]); j < m && float64(j) < edges[b+1]; j++ {
-			part := (min(edges[b+1], float64(j+1)) - max(edges[b], float64(j))) * count / (sum + 1e-30)
+			part := (min(edges[b+1], float64(j+1)) - max(edges[b], float64(j))) * count / (sum + tiny)
 			mass[j], total = mass[j]+part, total+part
 		}
 	}
 	density := make([]float32, m)
 	for j, v := range mass {
-		density[j] = float32(v/total) + 1e-12
+		density[j] = float32(v/total) + rounding
 	}
 	return density
 }

@@ -6,9 +6,6 @@ import (
 	"sort"
 )
 
-// endRows is the fewest rows that the density at an end is measured on.
-const endRows = 16
-
 // Reached returns where each row projects on the curve, or NaN for a row that is off it. An open curve is taken to
 // go straight on, so that rows beyond an end get positions outside [0, 1].
 func (f *Fit) Reached() []float64 {
@@ -21,7 +18,7 @@ func (f *Fit) Reached() []float64 {
 			positions[i] = math.NaN()
 		}
 		loudness := float64(f.white.Loudness[i])
-		if f.Closed || min(p.Position, 1-p.Position)*length > 3*width || loudness > f.Ceiling {
+		if f.Closed || min(p.Position, 1-p.Position)*length > noiseReach*width || loudness > f.Ceiling {
 			continue
 		}
 		Interpolate(point, tangent, f.Nodes, false, p.Position)
@@ -32,7 +29,7 @@ func (f *Fit) Reached() []float64 {
 		}
 		// A row well beyond the end still counts if it lies ahead, and no further than its neighbours are apart.
 		gap := length / (float64(f.Density[min(int(p.Position*float64(m)), m-1)]) * float64(m*len(positions)))
-		if !p.Off || (math.Abs(along) < 5*width+8*gap && squared-1.1*along*along < f.Cut*loudness) {
+		if !p.Off || (math.Abs(along) < noiseReach*width+localRows/2*gap && squared-(1+thinShare)*along*along < f.Cut*loudness) {
 			positions[i] = p.Position + along/length
 		}
 	}
@@ -47,7 +44,7 @@ func ends(positions []float64, sigma, slack float64) (lo, hi float64) {
 		mirrored[i] = 1 - u
 	}
 	lo, hi = start(positions, sigma, slack), 1-start(mirrored, sigma, slack)
-	if hi-lo < 0.2 {
+	if hi-lo < 2*thinShare {
 		return 0, 1
 	}
 	return lo, hi
@@ -56,14 +53,14 @@ func ends(positions []float64, sigma, slack float64) (lo, hi float64) {
 // start finds the likeliest edge of an evenly filled stretch whose rows are blurred by noise.
 func start(positions []float64, sigma, slack float64) float64 {
 	var first []float64
-	for zone := 8 * sigma; ; zone *= 2 {
+	for zone := 2 * noiseReach * sigma; ; zone *= 2 {
 		first = first[:0]
 		for _, u := range positions {
 			if u < zone {
 				first = append(first, u)
 			}
 		}
-		if zone > 4 || (len(first) > endRows && slices.Min(first)+7*sigma < zone) {
+		if zone > 2 || (len(first) > localRows && slices.Min(first)+2*noiseReach*sigma < zone) {
 			break
 		}
 	}
@@ -73,17 +70,17 @@ func start(positions []float64, sigma, slack float64) float64 {
 	slices.Sort(first)
 	edge := first[0]
 	density := 0.0
-	for range 4 {
-		inside := max(edge+4*sigma, first[min(endRows, len(first)-1)])
+	for range rounds {
+		inside := max(edge+noiseReach*sigma, first[min(localRows, len(first)-1)])
 		density = float64(max(sort.SearchFloat64s(first, inside), 1)) / (inside - edge)
 		// Moving the edge in gains the density's worth, and loses for each row what its chance of lying there does.
 		slope, bend := density*sigma, 0.0
-		for _, u := range first[:sort.SearchFloat64s(first, edge+3.5*sigma)] {
-			z := max((u-edge)/sigma, -3.5) // further out, a row is junk or unusually noisy
+		for _, u := range first[:sort.SearchFloat64s(first, edge+noiseReach*sigma)] {
+			z := max((u-edge)/sigma, -noiseReach) // further out, a row is junk or unusually noisy
 			hazard := math.Sqrt(2/math.Pi) * math.Exp(-z*z/2) / math.Erfc(-z/math.Sqrt2)
 			slope, bend = slope-hazard, bend+hazard*(hazard+z)
 		}
-		edge += sigma * min(max(slope/(bend+1e-9), -1), 1.5)
+		edge += sigma * min(max(slope/(bend+rounding), -1), noiseReach/2)
 	}
 	// The likeliest edge hugs the outermost row when the noise is less than the gaps.
 	return edge - slack*max(1/density-sigma, 0)
@@ -97,5 +94,5 @@ func (f *Fit) scatter() float64 {
 			loudness, count = loudness+float64(f.white.Loudness[i]), count+1
 		}
 	}
-	return f.Sigma * math.Sqrt((loudness+1)/(count+1)*(1+3*f.Tail))
+	return f.Sigma * math.Sqrt((loudness+1)/(count+1)*(1+2*f.Tail)/(1-f.Tail))
 }

@@ -49,7 +49,7 @@ func (c *Curve) Features(count int) kernels.Matrix {
 			correction[i] = float32(-v)
 		}
 		kernels.MultiAxpy(f, correction[:kept], earlier)
-		if after := kernels.Dot(f, f); after > 0.01*before {
+		if after := kernels.Dot(f, f); after > slight*before {
 			kernels.Scale(f, float32(1/math.Sqrt(after)))
 			kept++
 		}

@@ -7,16 +7,6 @@ import (
 	"github.com/spectral-seriation/seriate/internal/parallel"
 )
 
-const (
-	minNodes, nodesPerRow = 48, 16
-	// Rough fits only have to tell good orders from bad ones.
-	roughNodes, MaxNodes = 1024, 16384
-	minKnots, maxKnots   = 16, 2048
-	roughTail            = 1.0 / 10
-	lengthCharge         = 0.1
-	chunkRows            = 2048
-)
-
 // Effort says how much work a fit gets.
 type Effort struct {
 	// Steps bounds the rounds of EM.
@@ -76,7 +66,7 @@ func (f *Fit) On(ctx context.Context, s *Sample, effort Effort) (*Fit, error) {
 func (f *Fit) Improve(ctx context.Context, effort Effort) (*Fit, error) {
 	// On a large sample a step's gain is measured well enough to stop at the first that has none.
 	best, idle, patience := f, 0, 2
-	if f.Sample.Len() > 2*chunkRows {
+	if f.Sample.Len() > 2*manyRows {
 		patience = 1
 	}
 	for step := 0; step < effort.Steps && (idle < patience || (step < 2 && f.Whiten.Rows > 0)); step++ {
@@ -88,14 +78,14 @@ func (f *Fit) Improve(ctx context.Context, effort Effort) (*Fit, error) {
 		if err := f.place(ctx, effort); err != nil {
 			return nil, err
 		}
-		if idle++; f.Cost < best.Cost-max(1/float64(f.Sample.Len()), 3e-4) {
+		if idle++; f.Cost < best.Cost-max(1/float64(f.Sample.Len()), leastProgress) {
 			idle = 0
 		}
 		// A rough fit's noise is not a thorough one's, so the first thorough step is kept unless it does harm.
-		if f.Cost < best.Cost || (effort.Thorough && step == 0 && f.Cost < best.Cost+0.02) {
+		if f.Cost < best.Cost || (effort.Thorough && step == 0 && f.Cost < best.Cost+2*slight) {
 			best = f
 		}
-		if step > 0 && f.Sigma <= 1.01*roundingShare*f.Length()/float64(f.Nodes.Rows)/nodeSpacing {
+		if step > 0 && f.Sigma <= (1+slight)*roundingShare*f.Length()/float64(f.Nodes.Rows)/nodeSpacing {
 			break // the curve is as close as the nodes can show
 		}
 	}
@@ -109,7 +99,7 @@ func (f *Fit) place(ctx context.Context, effort Effort) error {
 	workspaces := make([]Workspace, parallel.Workers(effort.Threads))
 	sums := make([]*Sums, len(workspaces))
 	sums[0] = f.sums
-	err := parallel.Ranges(ctx, effort.Threads, n, chunkRows, func(worker, lo, hi int) error {
+	err := parallel.Ranges(ctx, effort.Threads, n, manyRows, func(worker, lo, hi int) error {
 		if sums[worker] == nil {
 			sums[worker] = locator.NewSums()
 		}
@@ -142,7 +132,7 @@ func (f *Fit) maximise(effort Effort) *Fit {
 	if !f.Closed {
 		slack := 0.5
 		if effort.Partial {
-			slack = 8
+			slack = localRows / 2
 		}
 		lo, hi = ends(positions, f.scatter()/f.Length(), slack)
 	}
@@ -162,7 +152,7 @@ func (f *Fit) Refined(sums *Sums) *Curve {
 func (f *Fit) pulledBy(sums *Sums) smoothed {
 	obs := sums.observations(f.Nodes)
 	width := max(f.Sigma, f.Length()/float64(f.Nodes.Rows)/nodeSpacing)
-	most := max(min(f.Sample.Len()+3, f.Nodes.Rows, maxKnots), 8)
+	most := max(min(f.Sample.Len()+degree, f.Nodes.Rows, manyRows), localRows/2)
 	shape := smooth(obs, f.Closed, min(f.knots, most), width*width)
 	for shape.size < most && shape.crowded() {
 		shape = smooth(obs, f.Closed, min(most, 2*shape.size), width*width)
@@ -172,15 +162,19 @@ func (f *Fit) pulledBy(sums *Sums) smoothed {
 
 // trace lays the nodes along a spline, over the range that the rows occupy.
 func (f *Fit) trace(shape smoothed, rows occupancy, effort Effort) {
-	most := min(roughNodes, nodesPerRow*f.Sample.Len())
+	most := min(manyRows/2, localRows*f.Sample.Len())
 	if effort.Thorough {
-		most = min(MaxNodes, nodesPerRow*f.Sample.Len())
+		most = min(MaxNodes, localRows*f.Sample.Len())
 	}
 	nodes, edges := shape.resample(rows.lo, rows.hi, func(length float64) int {
-		// A margin, since the noise is measured anew on these nodes.
-		return max(int(min(length/(0.92*nodeSpacing*f.Sigma), float64(most))), minNodes)
+		return max(int(min(length/(spacingMargin*nodeSpacing*f.Sigma), float64(most))), minNodes)
 	})
+	if least := slight * f.Sigma; !(ArcLengths(nodes, shape.closed)[nodes.Rows] > least) {
+		for j := range nodes.Rows { // smoothing has left a point, which has no positions along it
+			nodes.Row(j)[0] += float32(least * float64(j) / float64(nodes.Rows))
+		}
+	}
 	f.Closed, f.Nodes, f.Density = shape.closed, nodes, rows.shares(edges)
 	f.Freedom, f.complexity = shape.freedom, shape.complexity+f.whiteningCost
-	f.knots = max(int(3*shape.mostFreedom), minKnots)
+	f.knots = max(int(knotsPerFreedom*shape.mostFreedom), localRows)
 }

@@ -6,13 +6,6 @@ import (
 	"slices"
 )
 
-const (
-	// sideRows is how many rows on each side of a gap tell how closely rows follow each other there.
-	sideRows = 16
-	// A gap shorter than this share of the curve is no break, however closely the rows follow each other.
-	leastGap = 0.015
-)
-
 // Gap is a stretch with no rows in it.
 type Gap struct {
 	// From is the position of the last row before it, and Length is a share of the curve's.
@@ -26,7 +19,7 @@ func (f *Fit) Gaps() []Gap {
 	positions := slices.DeleteFunc(f.Reached(), math.IsNaN)
 	slices.Sort(positions)
 	n := len(positions)
-	if n < 4 {
+	if n <= degree {
 		return nil
 	}
 	steps := make([]float64, n)
@@ -37,8 +30,8 @@ func (f *Fit) Gaps() []Gap {
 		steps[n-1] = max(steps[n-1], 0) + f.opening()
 	}
 	// The longest of n random steps is about ln n of their mean. Evenly spaced rows leave less room for chance.
-	side := max(min(sideRows, n/3), 1)
-	limit := 1 + irregularity(steps[:n-1])*3*float64(side)*math.Expm1((math.Log(float64(n))+4)/float64(3*side))
+	side := max(min(localRows, n/3), 1)
+	limit := 1 + irregularity(steps[:n-1])*alike*float64(side)*math.Expm1((math.Log(float64(n))+sureNats)/float64(alike*side))
 	var gaps []Gap
 	for i, step := range steps {
 		if step < leastGap {
@@ -60,7 +53,7 @@ func (f *Fit) Gaps() []Gap {
 // end to the other's last stretch, since ends that meet may overlap.
 func (f *Fit) opening() float64 {
 	m, least := f.Nodes.Rows, math.Inf(1)
-	for j := range m / 8 {
+	for j := range int(thinShare * float64(m)) {
 		least = min(least, SquaredDistance(f.Nodes.Row(0), f.Nodes.Row(m-1-j)), SquaredDistance(f.Nodes.Row(m-1), f.Nodes.Row(j)))
 	}
 	// Each end is uncertain sideways too.
@@ -72,7 +65,7 @@ func (f *Fit) opening() float64 {
 func irregularity(steps []float64) float64 {
 	sum := 0.0
 	for i := 1; i < len(steps); i++ {
-		sum += math.Abs(steps[i]-steps[i-1]) / (steps[i] + steps[i-1] + 1e-300)
+		sum += math.Abs(steps[i]-steps[i-1]) / (steps[i] + steps[i-1] + tiny)
 	}
 	count := float64(len(steps) - 1)
 	return min(2*sum/count*(1+2/math.Sqrt(count)), 1) // on the high side, where few steps tell

@@ -10,17 +10,10 @@ import (
 	"github.com/spectral-seriation/seriate/kernels"
 )
 
-const (
-	// heldRows measure a share of 1% to within a quarter of itself.
-	heldRows = 2000
-	// folds keeps the curve that places a row close to the one that all rows give.
-	folds = 5
-)
-
-// HeldOut returns the fit as rows see it that took no part in it. Up to heldRows rows are dealt into folds, and each
+// HeldOut returns the fit as rows see it that took no part in it. Up to manyRows rows are dealt into folds, and each
 // fold is placed on the curve that the other rows alone pull into shape.
 func (f *Fit) HeldOut(ctx context.Context, threads int) (*Fit, error) {
-	rows := robust.Evenly(f.Sample.Len(), heldRows)
+	rows := robust.Evenly(f.Sample.Len(), manyRows)
 	slices.SortStableFunc(rows, func(a, b int) int { return cmp.Compare(f.Placements[a].Position, f.Placements[b].Position) })
 	count := max(folds*len(rows)/f.Sample.Len(), 1)
 	var dealt, starts []int

@@ -8,13 +8,6 @@ import (
 	"github.com/spectral-seriation/seriate/kernels"
 )
 
-const (
-	// A stretch is thin below this share of the density that the typical row has about it.
-	thinShare = 1.0 / 8
-	// hollowMargin is the evidence, in nats, that a thin stretch needs beyond what its freedom costs.
-	hollowMargin = 4
-)
-
 // withoutHollow returns a loop opened at its longest thin stretch, if the few rows there are explained as well by
 // junk or by the tails of the noise, or lie on a straight line, as blends of the two ends do. Otherwise it returns nil.
 func (f *Fit) withoutHollow(ctx context.Context, effort Effort) (*Fit, error) {
@@ -29,7 +22,7 @@ func (f *Fit) withoutHollow(ctx context.Context, effort Effort) (*Fit, error) {
 		}
 	}
 	share := float64(longest) / float64(m)
-	if share < leastGap || m-longest < 8 || share*f.Length() < 2*f.Sigma {
+	if share < leastGap || m-longest < localRows/2 || share*f.Length() < 2*f.Sigma {
 		return nil, nil
 	}
 	open := *f
@@ -45,7 +38,7 @@ func (f *Fit) withoutHollow(ctx context.Context, effort Effort) (*Fit, error) {
 	if f.isChord(end-longest, end) {
 		return Through(ctx, f.Sample, f.orderedWithin(float64(end%m)/float64(m), 1-share), false, effort)
 	}
-	if err := open.place(ctx, effort); err != nil || (open.Cost-f.Cost)*rows > hollowMargin+math.Log(rows) {
+	if err := open.place(ctx, effort); err != nil || (open.Cost-f.Cost)*rows > sureNats+math.Log(rows) {
 		return nil, err
 	}
 	return open.Improve(ctx, effort)
@@ -57,7 +50,7 @@ func (f *Fit) isChord(from, to int) bool {
 	first, middle, last := f.Nodes.Row(from%m), f.Nodes.Row((from+to)/2%m), f.Nodes.Row(to%m)
 	chord := SquaredDistance(first, last)
 	sagitta := (SquaredDistance(first, middle)+SquaredDistance(middle, last))/2 - chord/4 // squared
-	return float64(to-from) > thinShare*float64(m) && sagitta < 4*f.Sigma*f.Sigma
+	return float64(to-from) > thinShare*float64(m) && math.Sqrt(max(sagitta, 0)) < 2*f.Sigma
 }
 
 // ThinBelow returns the density below which a stretch is thinly sampled.

@@ -6,19 +6,6 @@ import (
 	"github.com/spectral-seriation/seriate/internal/robust"
 )
 
-const (
-	// A good row is called off the curve this often: more readily once there is junk to tell it from.
-	falseAlarm, falseAlarmWithJunk = 1e-4, 2e-3
-	// A row within this share of the sample's radius is on the curve, however clean the others are.
-	nearShare = 0.01
-	// roundingShare is the least noise, as a share of what the nodes resolve, that is more than their own error.
-	roundingShare = 0.1
-	// tailRows bounds the rows on which the tails are chosen.
-	tailRows = 2500
-	// tailMargin is the evidence, in nats, that each step to heavier tails needs.
-	tailMargin = 3
-)
-
 // likelihood gives the log density of a placed row, on the curve or as junk.
 type likelihood struct {
 	fit             *Fit
@@ -38,7 +25,7 @@ func (f *Fit) likelihood(noise Noise, junkShare float64) likelihood {
 
 func (l *likelihood) onCurve(i int) float64 {
 	p := &l.fit.Placements[i]
-	return quickLog(float64(p.mass)+1e-30) - float64(p.excess) + l.across.logDensity(float64(p.Residual)/l.variance) -
+	return quickLog(float64(p.mass)+tiny) - float64(p.excess) + l.across.logDensity(float64(p.Residual)/l.variance) -
 		l.across.dims/2*(l.logVar+float64(l.fit.Sample.logLoudness[i]))
 }
 
@@ -66,12 +53,12 @@ func (f *Fit) measureNoise(blur float64, thorough bool) {
 		if float64(f.Sample.Loudness[i]) <= f.Ceiling && p.Residual < math.MaxFloat32 {
 			residuals = append(residuals, p.Residual)
 		}
-		if !p.Off && float64(p.Residual) < 4*float64(f.Nodes.Cols+4)*f.Sigma*f.Sigma {
+		if !p.Off && float64(p.Residual) < (noiseReach*float64(f.Nodes.Cols)+noiseReach*noiseReach)*f.Sigma*f.Sigma {
 			unseen, seen = unseen+float64(p.unseen), seen+float64(p.Residual)
 		}
 	}
 	correction := 1.0
-	if f.Sigma > 0.7*blur && seen > 0 {
+	if f.Sigma > blur/math.Sqrt2 && seen > 0 {
 		correction = min(max(1+unseen/seen, 0.5), 2)
 	}
 	var noise Noise
@@ -79,11 +66,11 @@ func (f *Fit) measureNoise(blur float64, thorough bool) {
 	if !thorough {
 		noise, junk = f.noiseWithTail(f.Tail, residuals, correction, blur)
 	} else {
-		best, stride := math.Inf(-1), (len(f.Placements)+tailRows-1)/tailRows
+		best, stride := math.Inf(-1), (len(f.Placements)+manyRows-1)/manyRows
 		for _, tail := range tails {
 			trial, trialJunk := f.noiseWithTail(tail, residuals, correction, blur)
 			l := f.likelihood(trial, trialJunk)
-			if score := l.mean(stride); tail == 0 || score > best+tailMargin*float64(stride)/float64(len(f.Placements)) {
+			if score := l.mean(stride); tail == 0 || score > best+sureNats*float64(stride)/float64(len(f.Placements)) {
 				best, noise, junk = score, trial, trialJunk
 			} else if score < best {
 				break // the likelihood has one peak
@@ -106,7 +93,7 @@ func (f *Fit) noiseWithTail(tail float64, residuals []float32, correction, blur 
 	n, across := float64(len(f.Placements)), newStudent(f.Nodes.Cols-1, tail)
 	cut := across.quantile(1 - falseAlarmWithJunk)
 	// The curve has absorbed some of the noise, and what lies far below the nodes' spacing is rounding.
-	variance := max(correction*across.variance(residuals, 2*cut)/max(1-f.Freedom/n, 0.1), roundingShare*roundingShare*blur*blur)
+	variance := max(correction*across.variance(residuals, 2*cut)/max(1-f.Freedom/n, thinShare), roundingShare*roundingShare*blur*blur)
 	beyond := 0.0
 	for _, q := range residuals {
 		if float64(q) > cut*variance {
@@ -114,7 +101,7 @@ func (f *Fit) noiseWithTail(tail float64, residuals []float32, correction, blur 
 		}
 	}
 	junk := (max(beyond-falseAlarmWithJunk*n, 0) + n - float64(len(residuals)) + 0.5) / (n + 1)
-	if beyond < 4*falseAlarmWithJunk*n+2 {
+	if beyond < alike*falseAlarmWithJunk*n+2 {
 		cut = across.quantile(1 - falseAlarm)
 	}
 	near := f.Near()
@@ -127,30 +114,29 @@ func (f *Fit) noiseWithTail(tail float64, residuals []float32, correction, blur 
 // ceiling decides how loud a good row can be. Unusually loud rows are taken in bands of loudness, and a band is
 // accepted while the curve explains it better than a cloud of its own does.
 func (f *Fit) ceiling(l likelihood) float64 {
-	const bandRatio, fewest = 4, 8
 	s := f.Sample
 	ceiling := s.Bulk
 	var rows []int
-	for lo := s.Bulk; lo < 1e6*s.Bulk; lo *= bandRatio {
+	for lo := s.Bulk; lo < mostContrast*s.Bulk; lo *= loudnessBand {
 		beyond := 0
 		for i, v := range s.Loudness {
-			if loudness := float64(v); loudness > lo*bandRatio {
+			if loudness := float64(v); loudness > lo*loudnessBand {
 				beyond++
 			} else if loudness > lo {
 				rows = append(rows, i)
 			}
 		}
-		if len(rows) >= fewest {
+		if len(rows) >= localRows/2 {
 			variances, _ := spreadOf(s.Pick(rows).X)
 			dims := float64(len(variances))
 			advantage := float64(len(rows))*(halfLogProduct(variances)+dims/2*math.Log(2*math.Pi*math.E)) + 2*dims
 			for _, i := range rows {
-				advantage += max(l.onCurve(i), float64(s.background[i])-5)
+				advantage += max(l.onCurve(i), float64(s.background[i])-sureNats)
 			}
 			if advantage < 0 {
 				break
 			}
-			ceiling, rows = lo*bandRatio, rows[:0]
+			ceiling, rows = lo*loudnessBand, rows[:0]
 		}
 		if beyond == 0 {
 			break
@@ -166,7 +152,7 @@ func (f *Fit) spread(noise Noise) float64 {
 			loudness = append(loudness, v)
 		}
 	}
-	return math.Sqrt(max(0.8*robust.Quantile(loudness, 0.95), 1) * (1 + 2*noise.Tail))
+	return math.Sqrt(max(loudShare*robust.Quantile(loudness, loudQuantile), 1) * (1 + 2*noise.Tail))
 }
 
 // GaussianCut returns the squared distance that noise without heavy tails would hardly reach, or Cut if that is less.
@@ -177,5 +163,5 @@ func (f *Fit) GaussianCut() float64 {
 // Near returns the distance within which a row is on the curve, however small the noise: few rows do not pin the
 // curve down more closely than they are apart.
 func (f *Fit) Near() float64 {
-	return max(nearShare*f.Sample.Radius, f.Length()/float64(f.Sample.Len()))
+	return max(slight*f.Sample.Radius, f.Length()/float64(f.Sample.Len()))
 }

@@ -13,14 +13,14 @@ func Polyline(ctx context.Context, s *Sample, ordered Points, closed bool, scatt
 	n, dims := ordered.Len(), ordered.X.Cols
 	corners := make([]float64, n+1) // the arc length at each
 	for i := range n {
-		corners[i+1] = corners[i] + math.Sqrt(SquaredDistance(ordered.X.Row(i), ordered.X.Row((i+1)%n))) + 1e-12
+		corners[i+1] = corners[i] + math.Sqrt(SquaredDistance(ordered.X.Row(i), ordered.X.Row((i+1)%n))) + rounding
 	}
 	// An open line runs on a little, so that its end rows are not crowded inwards.
 	lo, hi, segments := 0.0, corners[n], n
 	if !closed {
 		lo, hi, segments = -corners[1]/4, corners[n-1]+(corners[n-1]-corners[n-2])/4, n-1
 	}
-	m := min(2*nodesPerRow*n, MaxNodes)
+	m := min(2*localRows*n, MaxNodes)
 	f := &Fit{Sample: s, white: s.Points, Freedom: float64(n), Placements: make([]Placement, s.Len())}
 	f.Closed, f.Nodes, f.Density = closed, kernels.NewMatrix(m, dims), make([]float32, m)
 	for j, i := 0, 0; j < m; j++ {
@@ -36,8 +36,8 @@ func Polyline(ctx context.Context, s *Sample, ordered Points, closed bool, scatt
 	}
 	// Weighing more broadly than the nodes do would blur rows that lie close together. The slack restores the
 	// uncertainty: half the scatter, along the line.
-	sigma := max(min(scatter/math.Sqrt(float64(dims-1)), (hi-lo)/float64(m)), 1e-9)
-	f.Noise = Noise{Sigma: sigma, Cut: reach * reach, Ceiling: max(s.Bulk, 4), Spread: 1, Slack: max(scatter*scatter/(4*sigma*sigma), 1)}
+	sigma := max(min(scatter/math.Sqrt(float64(dims-1)), (hi-lo)/float64(m)), rounding)
+	f.Noise = Noise{Sigma: sigma, Cut: reach * reach, Ceiling: max(s.Bulk, loudnessBand), Spread: 1, Slack: max(scatter*scatter/(4*sigma*sigma), 1)}
 	NewLocator(&f.Curve).Place(f.Placements, s.Points, nil, new(Workspace))
 	return f, ctx.Err()
 }

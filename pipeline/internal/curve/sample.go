@@ -9,9 +9,6 @@ import (
 	"github.com/spectral-seriation/seriate/kernels"
 )
 
-// backgroundTail is 1/ν of the shapeless cloud that rows off the curve are taken to come from.
-const backgroundTail = 1.0 / 8
-
 // Sample is a set of points, on their principal axes, that curves are fitted to and compared on.
 type Sample struct {
 	Points
@@ -23,6 +20,7 @@ type Sample struct {
 
 	standardised []float32 // squared distance from the centre, in units of Variances
 	reach        float64   // the most of that which is ordinary
+	offset       float64   // of a typical row from the origin, which a part of a sample is not centred on
 	background   []float32 // log density under the cloud
 	logLoudness  []float32
 }
@@ -32,12 +30,13 @@ func NewSample(p Points) *Sample {
 	n := p.Len()
 	s := &Sample{Points: p, Bulk: robust.Ceiling(p.Loudness), background: make([]float32, n), logLoudness: make([]float32, n)}
 	s.Variances, s.standardised = spreadOf(p.X)
+	s.offset = math.Sqrt(robust.Median(distancesFromOrigin(p.X)))
 	s.reach = robust.Reach(s.standardised)
 	for _, v := range s.Variances {
 		s.Radius += v
 	}
 	s.Radius = math.Sqrt(s.Radius)
-	cloud, logVolume := newStudent(p.X.Cols, backgroundTail), halfLogProduct(s.Variances)
+	cloud, logVolume := newStudent(p.X.Cols, roughTail), halfLogProduct(s.Variances)
 	for i, q := range s.standardised {
 		s.background[i] = float32(cloud.logDensity(float64(q)) - logVolume)
 		s.logLoudness[i] = float32(quickLog(float64(p.Loudness[i])))
@@ -45,13 +44,19 @@ func NewSample(p Points) *Sample {
 	return s
 }
 
+// distancesFromOrigin returns their squares.
+func distancesFromOrigin(x kernels.Matrix) []float32 {
+	squared := make([]float32, x.Rows)
+	kernels.Nearest(make([]int32, x.Rows), squared, x, kernels.NewMatrix(1, x.Cols))
+	for i, v := range squared {
+		squared[i] = min(v, math.MaxFloat32)
+	}
+	return squared
+}
+
 // spreadOf returns each column's variance, and each row's squared distance from the mean in those units.
 func spreadOf(x kernels.Matrix) (variances []float64, standardised []float32) {
-	standardised = make([]float32, x.Rows)
-	origin := make([]float32, x.Cols)
-	for i := range standardised {
-		standardised[i] = float32(min(SquaredDistance(x.Row(i), origin), math.MaxFloat32))
-	}
+	standardised = distancesFromOrigin(x)
 	reach := robust.Reach(standardised)
 	mean, variances := make([]float64, x.Cols), make([]float64, x.Cols)
 	for i, norm := range standardised {
@@ -67,14 +72,14 @@ func spreadOf(x kernels.Matrix) (variances []float64, standardised []float32) {
 		total += variances[d]
 	}
 	for d := range variances {
-		variances[d] = max(variances[d], 1e-6*total, 1e-30)
+		variances[d] = max(variances[d], slight/mostContrast*total, tiny)
 	}
 	for i := range standardised {
 		q := 0.0
 		for d, v := range x.Row(i) {
 			q += (float64(v) - mean[d]) * (float64(v) - mean[d]) / variances[d]
 		}
-		standardised[i] = float32(min(q, 1e30))
+		standardised[i] = float32(min(q, 1/tiny))
 	}
 	return variances, standardised
 }

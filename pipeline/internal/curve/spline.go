@@ -7,6 +7,9 @@ import (
 	"github.com/spectral-seriation/seriate/kernels"
 )
 
+// A cubic B-spline has degree 3, so 4 of them reach each point.
+const degree, support = 3, 4
+
 // spline is a uniform cubic B-spline on [0, 1], with a row of coefficients per knot.
 type spline struct {
 	closed       bool
@@ -33,11 +36,11 @@ func (s *spline) spans() int {
 	if s.closed {
 		return s.size
 	}
-	return s.size - 3
+	return s.size - degree
 }
 
 // basis gives the four B-splines that reach u, and their values there. They go straight on beyond [0, 1].
-func (s *spline) basis(u float64, index *[4]int, value *[4]float64) {
+func (s *spline) basis(u float64, index *[support]int, value *[support]float64) {
 	x := u * float64(s.spans())
 	span := min(max(int(x), 0), s.spans()-1)
 	f := min(max(x-float64(span), 0), 1)
@@ -52,8 +55,8 @@ func (s *spline) basis(u float64, index *[4]int, value *[4]float64) {
 }
 
 func (s *spline) at(point []float32, u float64) {
-	var index [4]int
-	var v [4]float64
+	var index [support]int
+	var v [support]float64
 	s.basis(u, &index, &v)
 	row := func(k int) []float64 { return s.coefficients[index[k]*s.dims:][:len(point)] }
 	a, b, c, d := row(0), row(1), row(2), row(3)
@@ -65,13 +68,13 @@ func (s *spline) at(point []float32, u float64) {
 // resample returns nodes at equal steps of arc length between parameters lo and hi, as many as count asks for at
 // that length, and the parameter at each edge between them, ends included.
 func (s *spline) resample(lo, hi float64, count func(length float64) int) (nodes kernels.Matrix, edges []float64) {
-	fine := max(8*s.spans(), 256)
+	fine := max(2*support*s.spans(), densityBlocks)
 	arc := make([]float64, fine+1)
 	before, after := make([]float32, s.dims), make([]float32, s.dims)
 	s.at(before, lo)
 	for k := 1; k <= fine; k++ {
 		s.at(after, lo+(hi-lo)*float64(k)/float64(fine))
-		arc[k] = arc[k-1] + math.Sqrt(SquaredDistance(before, after)) + 1e-12
+		arc[k] = arc[k-1] + math.Sqrt(SquaredDistance(before, after)) + rounding
 		before, after = after, before
 	}
 	m := count(arc[fine])
@@ -96,11 +99,11 @@ func (s *spline) resample(lo, hi float64, count func(length float64) int) (nodes
 // prior proper, so that a coordinate which is all noise can vanish and evidence compares between curves.
 func (s *spline) roughness() (penalty band, pull float64) {
 	penalty = s.newBand()
-	difference := [4]float64{-1, 3, -3, 1}
+	difference := [support]float64{-1, 3, -3, 1}
 	for i := range s.spans() {
-		penalty.addOuter(&[4]int{s.slot(i), s.slot(i + 1), s.slot(i + 2), s.slot(i + 3)}, &difference, 1)
+		penalty.addOuter(&[support]int{s.slot(i), s.slot(i + 1), s.slot(i + 2), s.slot(i + 3)}, &difference, 1)
 	}
-	pull = max(math.Pow(4/float64(s.spans()), 6), 1e-10)
+	pull = max(math.Pow(support/float64(s.spans()), 2*degree), rounding)
 	for i := range s.size {
 		penalty.row(i)[penalty.width] += pull
 	}
@@ -109,9 +112,9 @@ func (s *spline) roughness() (penalty band, pull float64) {
 
 func (s *spline) newBand() band {
 	if s.closed {
-		return newBand(s.size, 6)
+		return newBand(s.size, 2*degree)
 	}
-	return newBand(s.size, 3)
+	return newBand(s.size, degree)
 }
 
 // observations are weighted means of points at known parameters.
@@ -140,15 +143,13 @@ type smoothness struct {
 	explained []float64 // bᵀ·(G + λP)⁻¹·b, per coordinate
 }
 
-const lambdaStep = 6
-
 // smooth fits a spline of the given size. A variance of 0 is estimated along with it.
 func smooth(obs observations, closed bool, size int, variance float64) smoothed {
 	fit := smoothed{spline: spline{closed, size, obs.dims, make([]float64, size*obs.dims)}, variance: variance}
 	gram, right := fit.newBand(), make([]float64, size*obs.dims)
 	var total, energy float64
-	var index [4]int
-	var value [4]float64
+	var index [support]int
+	var value [support]float64
 	for i, w := range obs.weight {
 		if w == 0 {
 			continue
@@ -189,7 +190,7 @@ func smoothnessLevels(gram, penalty band, pull float64, right []float64, weightP
 	dims := len(right) / gram.size
 	priorLogDet := newBand(gram.size, gram.width).factor(penalty, penalty, 0)
 	var levels []smoothness
-	for lambda := 1e-5 * weightPerKnot; lambda*pull < 300*weightPerKnot; lambda *= lambdaStep {
+	for lambda := leastLambda * weightPerKnot; lambda*pull < mostLambda*weightPerKnot; lambda *= lambdaStep {
 		level := smoothness{
 			lambda: lambda, factor: newBand(gram.size, gram.width),
 			half: slices.Clone(right), explained: make([]float64, dims),
@@ -219,13 +220,13 @@ func bestLevel(levels []smoothness, coordinate int, variance float64) int {
 // likeliestVariance alternates between the variance and the smoothness, starting from "all is noise".
 func likeliestVariance(levels []smoothness, energy, count float64) float64 {
 	variance := energy/count + math.SmallestNonzeroFloat32
-	for range 40 {
+	for range rounds * localRows {
 		left := energy
 		for k := range levels[0].explained {
 			left -= levels[bestLevel(levels, k, variance)].explained[k]
 		}
-		next := max(left, 1e-10*energy)/count + math.SmallestNonzeroFloat32
-		if next > 0.99*variance {
+		next := max(left, rounding*energy)/count + math.SmallestNonzeroFloat32
+		if next > (1-slight)*variance {
 			break
 		}
 		variance = next

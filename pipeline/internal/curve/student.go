@@ -8,9 +8,6 @@ import (
 	"github.com/spectral-seriation/seriate/internal/robust"
 )
 
-// tails lists the values of 1/ν that are tried, from Gaussian to very heavy.
-var tails = []float64{0, 1.0 / 30, 1.0 / 10, 1.0 / 4, 1.0 / 2}
-
 // student is a spherical Student distribution of unit scale, seen through the squared distance q from its centre.
 type student struct {
 	dims, tail, logPeak float64
@@ -52,13 +49,13 @@ func (s student) quantile(p float64) float64 {
 
 // variance returns the likeliest squared scale of the squared distances, leaving out those beyond cut times it.
 func (s student) variance(q []float32, cut float64) float64 {
-	const startRows = 500
+	const startRows = manyRows / rounds
 	few := make([]float32, 0, startRows)
 	for _, i := range robust.Evenly(len(q), startRows) {
 		few = append(few, q[i])
 	}
-	variance := robust.Median(few)/s.quantile(0.5) + 1e-30
-	for range 3 {
+	variance := robust.Median(few)/s.quantile(0.5) + tiny
+	for range rounds - 1 {
 		var sum, weight float64
 		limit, perVariance := cut*variance, s.tail/variance
 		for _, v := range q {
@@ -67,7 +64,7 @@ func (s student) variance(q []float32, cut float64) float64 {
 				sum, weight = sum+w*v, weight+w
 			}
 		}
-		variance = sum/(weight*s.dims) + 1e-30
+		variance = sum/(weight*s.dims) + tiny
 	}
 	return variance
 }

@@ -9,12 +9,9 @@ import (
 	"github.com/spectral-seriation/seriate/kernels"
 )
 
-// wildRadii is how far out, in the sample's radii, a point is left out of a first fit.
-const wildRadii = 20
-
 // Through fits a curve through some points that are known to lie in the given order, and scores it on the sample.
 func Through(ctx context.Context, s *Sample, ordered Points, closed bool, effort Effort) (*Fit, error) {
-	obs := byRank(ordered, wildRadii*s.Radius)
+	obs := byRank(ordered, wildRadii*s.Radius+s.offset)
 	shape := smoothRanks(obs, closed)
 	f := &Fit{Sample: s, white: s.Points}
 	if effort.Thorough && whitenable(ordered.Len(), ordered.X.Cols) {
@@ -52,16 +49,16 @@ func byRank(p Points, reach float64) observations {
 
 func smoothRanks(obs observations, closed bool) smoothed {
 	// Ranks jitter about the true positions, and there is no use in knots that only follow that.
-	most := min(len(obs.u)+3, max(200, len(obs.u)/5), maxKnots)
-	shape := smooth(obs, closed, max(min(most, 48), 8), 0)
+	most := min(len(obs.u)+degree, max(densityBlocks, len(obs.u)/support), manyRows)
+	shape := smooth(obs, closed, max(min(most, minNodes), localRows/2), 0)
 	for shape.size < most && shape.crowded() {
-		shape = smooth(obs, closed, min(most, 3*shape.size), 0)
+		shape = smooth(obs, closed, min(most, knotsPerFreedom*shape.size), 0)
 	}
 	return shape
 }
 
 // crowded reports whether the fit would use more knots than it has.
-func (s *smoothed) crowded() bool { return s.mostFreedom > 0.45*float64(s.size) }
+func (s *smoothed) crowded() bool { return s.mostFreedom > crowdedKnots*float64(s.size) }
 
 // scatter returns the covariance of the observations about the spline.
 func (s *spline) scatter(obs observations) *mat.SymDense {

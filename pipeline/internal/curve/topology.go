@@ -1,6 +1,7 @@
 package curve
 
 import (
+	"cmp"
 	"context"
 	"slices"
 )
@@ -21,7 +22,12 @@ func (f *Fit) Settled(ctx context.Context, effort Effort) (*Fit, error) {
 			return opened, err
 		}
 	case len(gaps) == 0 && f.areNeighbours(1, 1):
-		return Through(ctx, f.Sample, f.Ordered(0), true, effort)
+		loop, err := Through(ctx, f.Sample, f.Ordered(0), true, effort)
+		if err != nil {
+			return nil, err
+		}
+		opened, err := loop.withoutHollow(ctx, effort)
+		return cmp.Or(opened, loop), err
 	}
 	return f, nil
 }
@@ -50,6 +56,3 @@ func (f *Fit) areNeighbours(from, to float64) bool {
 	}
 	return standsOut*standsOut*SquaredDistance(a, b) < strangers
 }
-
-// standsOut is how much longer than any other a gap must be to count as the curve's opening.
-const standsOut = 1.6

@@ -8,13 +8,6 @@ import (
 	"github.com/spectral-seriation/seriate/kernels"
 )
 
-const (
-	maxWhitenedDims = 128
-	rowsPerDim      = 5   // the fewest that a covariance is estimated from
-	leastContrast   = 1.3 // between the largest and the smallest variance, for whitening to be worth it
-	mostContrast    = 1e4
-)
-
 // Residuals returns, for the rows on the curve, their numbers, their displacements from it per unit of loudness,
 // and its tangent there, all in whitened coordinates.
 func (f *Fit) Residuals() (rows []int, across, along kernels.Matrix) {
@@ -57,13 +50,15 @@ func (f *Fit) whitenBy(w whitening) {
 // whitening estimates the noise's covariance. Noise along the curve cannot be seen, so each row keeps the current
 // belief in that direction, and bends in the curve reveal the rest.
 func (f *Fit) whitening() whitening {
-	if !whitenable(f.Sample.Len(), f.Nodes.Cols) || f.Sigma < 0.3*f.Length()/float64(f.Nodes.Rows) {
+	if !whitenable(f.Sample.Len(), f.Nodes.Cols) || f.Sigma < f.Length()/alike/float64(f.Nodes.Rows) {
 		return whitening{f.Whiten, f.Colour, f.Sigma, f.whiteningCost, f.Contrast}
 	}
 	return whiteningFor(f.noiseCovariance())
 }
 
-func whitenable(rows, dims int) bool { return dims <= maxWhitenedDims && rows >= rowsPerDim*dims+20 }
+func whitenable(rows, dims int) bool {
+	return dims <= maxWhitenedDims && rows >= rowsPerDim*(dims+1)+localRows
+}
 
 // whiteningFor is empty, but for sigma, unless so many rows show that the covariance is not round.
 func whiteningFor(covariance *mat.SymDense, rows int) whitening {
@@ -82,7 +77,7 @@ func whiteningFor(covariance *mat.SymDense, rows int) whitening {
 	logScale := 2 * halfLogProduct(values) / float64(dims)
 	parameters := float64(dims*(dims+1)/2 - 1)
 	gain := float64(rows*dims) * (math.Log(mean) - logScale) / 2
-	if !(gain > parameters+5) || values[dims-1] < leastContrast*values[0] {
+	if !(gain > parameters+sureNats) || values[dims-1] < leastContrast*values[0] {
 		return round
 	}
 	power := func(exponent float64) kernels.Matrix {

@@ -55,7 +55,8 @@ func (s *Space) Focus(ctx context.Context, count int, features func(row int) []f
 		if err != nil {
 			return nil, err
 		}
-		edge := noise * noiseReach(float64(count), float64(s.columns)) / p.weight
+		// Marchenko and Pastur's edge gets no margin here: a component of noise costs a fitted curve little, and a lost one much.
+		edge := noise * math.Pow(math.Sqrt(float64(count))+math.Sqrt(float64(s.columns)), 2) / p.weight
 		for focused.Rank = min(2, vectors.Rows); focused.Rank < vectors.Rows && squares[focused.Rank] > edge; {
 			focused.Rank++
 		}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/spectral-seriation/seriate/internal/hugepage"
 	"github.com/spectral-seriation/seriate/internal/team"
 	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
@@ -77,12 +78,12 @@ func (k *Track) stream(ctx context.Context, t *table.Table, stage string, fetch 
 
 // Place gives every row of the table its t. Every process calls it, and the lead gets the result.
 func (k *Track) Place(ctx context.Context, t *table.Table, fetch table.Fetch) (out Placed, err error) {
-	out = Placed{T: make([]float64, t.Own()), SD: make([]float64, t.Own()), Outlier: make([]bool, t.Own())}
+	out = Placed{T: hugepage.Make[float64](t.Own()), SD: hugepage.Make[float64](t.Own()), Outlier: hugepage.Make[bool](t.Own())}
 	for range k.Further {
-		out.Further = append(out.Further, make([]float64, t.Own()))
+		out.Further = append(out.Further, hugepage.Make[float64](t.Own()))
 	}
 	if len(k.Parts.Junk) > 0 {
-		out.Part = make([]int64, t.Own())
+		out.Part = hugepage.Make[int64](t.Own())
 	}
 	if k.Charted() {
 		err = k.read(ctx, t, "place", fetch, func(c *chunk) { k.chart(out, c.first-t.First, c); k.divide(out, c.first-t.First, c) })

@@ -86,6 +86,16 @@ func (g *Graph) span(ctx context.Context) error {
 	}
 }
 
+// sociable lists the rows whose neighbours are not far further off than those of most.
+func (g *Graph) sociable() []int {
+	radii := make([]float32, g.X.Rows)
+	for i := range radii {
+		radii[i] = g.near.Dist2[g.near.Offsets[i+1]-1]
+	}
+	limit := Sure * Sure * robust.Quantile(radii, crowdedShare)
+	return Where(len(radii), func(i int) bool { return float64(radii[i]) <= limit })
+}
+
 // Spectrum holds the lowest eigenpairs of a graph's Laplacian at one bandwidth, the trivial one first.
 type Spectrum struct {
 	*embedding.Result

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/spectral-seriation/seriate/internal/robust"
 	"github.com/spectral-seriation/seriate/kernels"
 )
@@ -60,14 +62,24 @@ func angles(cosine, sine []float64) []float64 {
 	return keys
 }
 
-// isRing reports whether two coordinates of variance 1 lie on a ring: edges lead all the way round, and it is hollow.
-// The graph evens out density, so it fills a hole that has a few rows in it. The hole is therefore also looked for in the
-// plane of the rows that the coordinates follow, where a filled disc has an eighth of them within half its radius.
+// isRing reports whether two coordinates of variance 1 lie on a ring that edges lead all the way round.
 func (s *Spectrum) isRing(a, b []float64) bool {
-	cuts, _ := s.cuts(angles(a, b), true)
-	if slices.Min(cuts) <= weakLink*robust.Median(cuts) {
-		return false
+	return s.isHollow(a, b) && s.opening(angles(a, b)) < 0
+}
+
+// opening returns the place, in the order of some angles, after which hardly an edge leads on round the ring, or −1.
+func (s *Spectrum) opening(angles []float64) int {
+	cuts, _ := s.cuts(angles, true)
+	if weakest := floats.MinIdx(cuts); cuts[weakest] <= weakLink*robust.Median(cuts) {
+		return weakest
 	}
+	return -1
+}
+
+// isHollow reports whether two coordinates of variance 1 go round a hole. The graph evens out density, so it fills a hole
+// that has a few rows in it. The hole is therefore also looked for in the plane of the rows that the coordinates follow,
+// where a filled disc has an eighth of them within half its radius.
+func (s *Spectrum) isHollow(a, b []float64) bool {
 	const filled = 1.0 / 8
 	n := float64(len(a))
 	return innerShare(a, b) < leastPart/2+1/n || innerShare(s.followed(a), s.followed(b)) < min(hollow, filled-Sure*math.Sqrt(filled/n))

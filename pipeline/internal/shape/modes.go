@@ -50,7 +50,7 @@ func splitWidest(x kernels.Matrix, parts [][]int, means kernels.Matrix) kernels.
 	return more
 }
 
-// areStates reports whether groups are no longer towards each other than the noise is wide, and have a valley between
+// areStates reports whether groups thin out towards each other as noise does, are no wider than it, and have a valley between
 // every two: fewer rows about the midpoint than about either centre, beyond chance.
 func areStates(x kernels.Matrix, part []int, means kernels.Matrix, noise float64) bool {
 	span, extents := atlas.Axes(means, min(means.Rows-1, x.Cols))
@@ -64,12 +64,14 @@ func areStates(x kernels.Matrix, part []int, means kernels.Matrix, noise float64
 			within.Row(i)[d] = v - peaks.Row(p)[d]
 		}
 	}
-	if _, length := atlas.Axes(within, 1); length[0] > widestState*noise {
+	axis, length := atlas.Axes(within, 1)
+	along := make([]float64, y.Rows)
+	if kernels.MultiDot(along, within, axis.Row(0)); length[0] > widestState*noise || IsFlat(Kurtosis(along), len(along)) {
 		return false
 	}
 	// The rows are counted in boxes on the line between two centres: a third as long as it, and as wide as a state.
 	spread := kernels.Dot(within.Data, within.Data) / float64(len(within.Data))
-	line, along := make([]float32, y.Cols), make([]float64, y.Rows)
+	line := make([]float32, y.Cols)
 	for a := range peaks.Rows {
 		fromA := kernels.NewMatrix(1, y.Rows)
 		kernels.SquaredDistances(fromA, peaks.Slice(a, a+1, 0, y.Cols), table.Transposed(y))

@@ -5,14 +5,15 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
+	"github.com/spectral-seriation/seriate/internal/robust"
 	"github.com/spectral-seriation/seriate/knn"
 	"github.com/spectral-seriation/seriate/pipeline/internal/atlas"
 )
 
 // coordinates returns the independent coordinates in a spectrum, the slowest first: its new eigenvectors, unmixed,
-// with each pair that lies on a ring joined into one closed coordinate.
+// with each pair that lies on a ring joined into one.
 func (s *Spectrum) coordinates(ctx context.Context) (found []atlas.Coordinate, err error) {
 	vectors, err := s.novel(ctx)
 	if err != nil {
@@ -21,8 +22,13 @@ func (s *Spectrum) coordinates(ctx context.Context) (found []atlas.Coordinate, e
 	unmix(vectors)
 	for len(vectors) > 0 && len(found) < mostMotions {
 		first, rest := vectors[0], vectors[1:]
-		if other := slices.IndexFunc(rest, func(v []float64) bool { return s.isRing(first, v) }); other >= 0 {
-			found = append(found, atlas.Coordinate{Closed: true, Positions: Ranks(angles(first, rest[other]))})
+		if other := slices.IndexFunc(rest, func(v []float64) bool { return s.isHollow(first, v) }); other >= 0 {
+			around := angles(first, rest[other])
+			positions, opening := Ranks(around), s.opening(around)
+			for i := range positions {
+				positions[i] = math.Mod(positions[i]+1-float64(opening+1)/float64(len(positions)), 1)
+			}
+			found = append(found, atlas.Coordinate{Closed: opening < 0, Positions: positions})
 			rest = slices.Delete(rest, other, other+1)
 		} else {
 			found = append(found, atlas.Coordinate{Positions: Ranks(first)})
@@ -33,60 +39,82 @@ func (s *Spectrum) coordinates(ctx context.Context) (found []atlas.Coordinate, e
 }
 
 // novel returns the eigenvectors that are no function of those before, by leave-one-out regression on nearest
-// neighbours. The others are harmonics and products of motions that have been found.
+// neighbours. The others are harmonics and products of motions that have been found. The regression is kept coarse,
+// since a trace of a later eigenvector in an earlier one would otherwise give it away.
 func (s *Spectrum) novel(ctx context.Context) ([][]float64, error) {
-	n, found := s.Graph.X.Rows, [][]float64{standardised(s.Vectors[1])}
+	rows, found := robust.Evenly(s.Graph.X.Rows, noveltyRows), [][]float64{standardised(s.Vectors[1])}
 	var near *knn.Neighbors
 	for _, vector := range s.Vectors[2:] {
 		if len(found) > mostMotions {
 			break
 		}
 		if near == nil {
-			points := make([]float32, 0, n*len(found))
-			for i := range n {
+			points := make([]float32, 0, len(rows)*len(found))
+			for _, i := range rows {
 				for _, v := range found {
 					points = append(points, float32(v[i]))
 				}
 			}
 			var err error
-			if near, err = knn.Search(ctx, points, len(found), knn.Options{K: max(s.Neighbors/2, 2), Threads: 1}); err != nil {
+			if near, err = knn.Search(ctx, points, len(found), knn.Options{K: max(Bandwidth(len(rows))-2, 2), Threads: 1}); err != nil {
 				return nil, err
 			}
 		}
 		values, unexplained := standardised(vector), 0.0
-		for i, v := range values {
-			others := near.Index[near.Offsets[i]:near.Offsets[i+1]]
+		for k, i := range rows {
+			others, left := near.Index[near.Offsets[k]:near.Offsets[k+1]], values[i]
 			for _, j := range others {
-				v -= values[j] / float64(len(others))
+				left -= values[rows[j]] / float64(len(others))
 			}
-			unexplained += v * v / float64(n)
+			unexplained += left * left / float64(len(rows))
 		}
-		if unexplained > novelShare {
+		// One that is confined to a few rows has heavy tails, and is no motion.
+		if unexplained > novelShare && Kurtosis(values) < 2*gaussianKurtosis {
 			found, near = append(found, values), nil
 		}
 	}
 	return found, nil
 }
 
-// unmix turns vectors, a pair at a time, to where their fourth moments are least. Close eigenvalues mix their vectors,
-// and a motion's own cosine has lighter tails than any mixture. With z = a + ib, Σ a⁴ + b⁴ varies as the real part of
-// Σ z⁴·exp(−4iθ).
+// unmix turns vectors, a pair at a time, to where they are most nearly independent: where the sum of their entropies
+// is least. Close eigenvalues mix their vectors, and any mixture is more nearly Gaussian than a motion's own.
 func unmix(vectors [][]float64) {
-	for range atlas.Rounds {
+	for range len(vectors) - 1 {
 		for p, a := range vectors {
 			for _, b := range vectors[p+1:] {
-				var moment complex128
-				for i := range a {
-					z := complex(a[i], b[i])
-					moment += z * z * z * z
+				turned, best, least := make([]float64, len(a)), 0.0, math.Inf(1)
+				for step := range unmixAngles {
+					angle := math.Pi / 2 * (float64(step)/unmixAngles - 0.5)
+					sin, cos := math.Sincos(angle)
+					if sum := entropy(mix(turned, cos, a, sin, b)) + entropy(mix(turned, -sin, a, cos, b)); sum < least {
+						best, least = angle, sum
+					}
 				}
-				sin, cos := math.Sincos(math.Atan2(-imag(moment), -real(moment)) / 4)
-				turned := floats.ScaleTo(make([]float64, len(a)), cos, a)
-				floats.AddScaled(turned, sin, b)
-				floats.Scale(cos, b)
-				floats.AddScaled(b, -sin, a)
+				sin, cos := math.Sincos(best)
+				mix(turned, cos, a, sin, b)
+				mix(b, -sin, a, cos, b)
 				copy(a, turned)
 			}
 		}
 	}
+}
+
+// mix sets dst to p·a + q·b.
+func mix(dst []float64, p float64, a []float64, q float64, b []float64) []float64 {
+	for i := range dst {
+		dst[i] = p*a[i] + q*b[i]
+	}
+	return dst
+}
+
+// entropy is that of a histogram of values of variance 1. Each is shared between two bins, so that it changes smoothly.
+func entropy(values []float64) float64 {
+	var shares [unmixAngles + 2]float64
+	for _, v := range values {
+		at := min(max(v/(2*Sure)+0.5, 0), 1) * unmixAngles
+		bin := int(at)
+		shares[bin] += (float64(bin+1) - at) / float64(len(values))
+		shares[bin+1] += (at - float64(bin)) / float64(len(values))
+	}
+	return stat.Entropy(shares[:])
 }

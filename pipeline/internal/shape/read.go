@@ -84,8 +84,24 @@ func (r Reader) spectrum(ctx context.Context, x kernels.Matrix) (*Spectrum, erro
 	return g.Spectrum(ctx, k, min(Eigenvectors, max(x.Rows/k, 2)))
 }
 
-// connected reads rows that are in one piece.
+// connected reads rows that are in one piece. Scattered junk would have slow eigenvectors of its own, so it is left out.
 func (r Reader) connected(ctx context.Context, s *Spectrum) (*Reading, error) {
+	if rows := s.Graph.sociable(); float64(len(rows)) < (1-leastPart/2)*float64(s.Graph.X.Rows) && len(rows) > mostNeighbors {
+		again, err := r.spectrum(ctx, pickRows(s.Graph.X, rows))
+		if err != nil {
+			return nil, err
+		}
+		reading, err := r.whole(ctx, again)
+		if err == nil {
+			reading.Spectrum = s
+		}
+		return reading, err
+	}
+	return r.whole(ctx, s)
+}
+
+// whole is connected for rows of which none is lonely.
+func (r Reader) whole(ctx context.Context, s *Spectrum) (*Reading, error) {
 	x := s.Graph.X
 	if t := s.tree(); len(t.forks) > 0 && (r.Closed == nil || !*r.Closed) {
 		return branches(s, t), nil
@@ -94,62 +110,70 @@ func (r Reader) connected(ctx context.Context, s *Spectrum) (*Reading, error) {
 	if err != nil {
 		return nil, err
 	}
-	ring := coordinates[0].Closed
+	ring, round := coordinates[0].Closed, s.Values[2] < 2*s.Values[1] && s.isHollow(standardised(s.Vectors[1]), standardised(s.Vectors[2]))
 	if r.Closed != nil && ring != *r.Closed {
 		coordinates = []atlas.Coordinate{{Closed: *r.Closed, Positions: Ranks(s.Keys(true))}}
 	}
-	// A motion has ends or closes, and stands out from the noise. The weakest coordinates go until the rest all do.
+	// A motion stands out from the noise, and unlike a Gaussian it has ends, closes or curves. Other coordinates go.
 	surface := atlas.Fit(x, coordinates, nil)
 	for len(coordinates) > 1 {
-		moving := Where(len(coordinates), func(m int) bool { return m == 0 || isMotion(surface, m) })
-		if len(moving) == len(coordinates) && isMotion(surface, 0) {
+		_, widths := atlas.Axes(x, len(coordinates)+1)
+		curved := widths[len(coordinates)] > distinct*surface.Noise()
+		moving := Where(len(coordinates), func(m int) bool {
+			return m == 0 || x.Rows > rowsPerMotion*len(coordinates) && isMotion(surface, m, curved)
+		})
+		if len(moving) == len(coordinates) && isMotion(surface, 0, curved) {
 			if r.Closed == nil {
 				coordinates = Pick(coordinates, surface.StrongestFirst())
 			}
-			return s.charted(ctx, Motions, surface, coordinates)
+			return s.charted(ctx, Motions, surface, coordinates, curved && surface.Spread(len(coordinates)-1) > distinct*distinct*surface.Noise())
 		}
 		if len(moving) == len(coordinates) {
 			moving = moving[:1]
 		}
-		if coordinates = Pick(coordinates, moving); len(moving) == 1 && !coordinates[0].Closed {
+		if coordinates = Pick(coordinates, moving); len(moving) == 1 && !coordinates[0].Closed && !round {
 			coordinates[0].Positions = Ranks(s.Keys(false)) // there was nothing to unmix it from
 		}
 		surface = atlas.Fit(x, coordinates, nil)
 	}
-	if ring || s.Lead(false).Thin && (isMotion(surface, 0) || surface.Bends()) {
-		return s.charted(ctx, Curve, surface, coordinates)
+	if (ring || round) && surface.Spread(0) > distinct*surface.Noise() || s.Lead(false).Thin && (isMotion(surface, 0, false) || surface.Bends()) {
+		return s.charted(ctx, Curve, surface, coordinates, false)
+	}
+	if coordinates[0].Closed {
+		return s.charted(ctx, Cloud, surface, coordinates, false)
 	}
 	axes, widths := atlas.Axes(x, 2)
 	return &Reading{Kind: Cloud, Atlas: atlas.Line(x, axes.Row(0)), Spectrum: s, noise: widths[1]}, nil
 }
 
 // charted gives the rows the positions of a surface that was fitted from the spectrum's coordinates. Projecting on it
-// takes the noise and the mixing out of them, but where the motions do not simply add, as on a cone, it parts
-// neighbours. The spectrum's own order is then kept, on the surface's scale.
-func (s *Spectrum) charted(ctx context.Context, kind Kind, surface *atlas.Surface, spectral []atlas.Coordinate) (r *Reading, err error) {
+// takes the noise and the mixing out of them. But unless its motions have been seen to add, they may not, as on a cone,
+// and it then parts neighbours. The spectrum's own order is kept in that case, on the surface's scale.
+func (s *Spectrum) charted(ctx context.Context, kind Kind, surface *atlas.Surface, spectral []atlas.Coordinate, adds bool) (r *Reading, err error) {
 	r = &Reading{Kind: kind, Atlas: surface.Atlas(), Spectrum: s, noise: surface.Noise()}
-	parted := false
-	for m, c := range r.Atlas.Coordinates(s.Graph.X) {
-		parted = parted || s.Stretch(c.Positions) > mostStretch*s.Stretch(spectral[m].Positions)
+	projected, parted := r.Atlas.Coordinates(s.Graph.X), false
+	for m, c := range spectral {
+		if adds || s.Stretch(projected[m].Positions) < mostStretch*s.Stretch(c.Positions) {
+			continue
+		}
+		scale := slices.Sorted(slices.Values(projected[m].Positions))
+		if parted = true; c.Closed {
+			scale = slices.Sorted(slices.Values(c.Positions))
+		}
+		for at, i := range Order(c.Positions) {
+			projected[m].Positions[i] = scale[at]
+		}
 	}
 	if !parted {
 		return r, nil
 	}
-	for m, c := range spectral {
-		if !c.Closed {
-			scale := slices.Sorted(slices.Values(surface.Coordinates[m].Positions))
-			for at, i := range Order(c.Positions) {
-				c.Positions[i] = scale[at]
-			}
-		}
-	}
-	r.Atlas, err = atlas.Through(ctx, s.Graph.X, spectral)
+	r.Atlas, err = atlas.Through(ctx, s.Graph.X, projected)
 	return r, err
 }
 
-func isMotion(s *atlas.Surface, m int) bool {
+func isMotion(s *atlas.Surface, m int, curved bool) bool {
 	c := s.Coordinates[m]
-	return s.Spread(m) > distinct*s.Noise() && (c.Closed || IsFlat(Kurtosis(c.Positions), len(c.Positions)))
+	return s.Spread(m) > distinct*s.Noise() && (c.Closed || curved || IsFlat(Kurtosis(c.Positions), len(c.Positions)))
 }
 
 // branches fits the longest route, and puts the rows of each side branch at its fork.

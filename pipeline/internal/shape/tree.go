@@ -68,7 +68,7 @@ func (s *Spectrum) tree() tree {
 		outer := beyond(2 * flatBranch)
 		shortest := min(length, fork, floats.Dot(line, line)-fork)
 		if len(outer) < max(int(2*leastPart*float64(n)), 2*s.Neighbors) || shortest < leastPart*floats.Dot(line, line) ||
-			!(stat.StdDev(Pick(t.along, outer), nil) < flatBranch*shortest) {
+			!(stat.StdDev(Pick(t.along, outer), nil) < flatBranch/2*shortest) {
 			break
 		}
 		for _, i := range beyond(flatBranch) {

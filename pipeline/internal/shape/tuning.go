@@ -29,7 +29,8 @@ const (
 const (
 	// An eigenvector is new if earlier ones leave this share of its variance unexplained. Harmonics leave up to 0.2,
 	// and the second eigenvector of an uneven loop 0.4 or more.
-	novelShare = 0.3
+	// It is measured on noveltyRows, whose neighbourhoods each hold 3% of them.
+	novelShare, noveltyRows = 0.3, 500
 	// Rows are thin if the first new eigenvector's eigenvalue is this many times the lowest: twice as long as wide.
 	thinRatio = 4
 	// A ring has under this share of its rows within half its radius, even if its noise is a third of that radius.
@@ -38,17 +39,21 @@ const (
 	bottleneck = 0.3
 	// leastPart is the smallest share of the rows that counts as a state or a branch, and not as stray rows.
 	leastPart = 0.02
-	// A branch is flat if the coordinate along the rest of the tree varies on it by under this share of its length.
-	// On a filled triangle it varies by 0.2.
+	// A branch is flat if the coordinate along the rest of the tree varies on it by under half this share of its
+	// length, where a filled triangle has more. It begins this share of its length from the fork.
 	flatBranch = 0.1
 	// distinct is the ratio of two standard deviations from which one stands out from the other.
 	distinct = 1.7
 	// A state is at most this many times as wide as the noise about a motion through it.
 	widestState = 1.15
 	// A smoother order may stretch the graph this many times as much as its own eigenvector, which is fitted to its noise.
-	mostStretch = 1.25
+	mostStretch = 1.4
 	// Rows whose sizes vary by this share are also compared by their proportions alone.
 	unequalSizes = 0.2
+	// With fewer rows for each motion, a surface bends to fit their noise.
+	rowsPerMotion = 60
+	// unmixAngles steps of a right angle leave a pair mixed by under 2°. An entropy is taken over as many bins.
+	unmixAngles = 24
 	// mostMotions and mostModes bound what a few thousand rows can resolve.
 	mostMotions, mostModes = 3, 8
 )

@@ -7,6 +7,9 @@ import (
 	"github.com/spectral-seriation/seriate/internal/robust"
 )
 
+// ordinary is the share of the points or steps that set the standard for the rest, which allows for some junk.
+const ordinary = 0.85
+
 // Chain says how well an order agrees with the distances. Any cloud has a short tour, but only in a chain do the
 // distances keep growing along it.
 type Chain struct {
@@ -50,7 +53,7 @@ func (p *Problem) Measure(order []int) (c Chain) {
 			}
 		}
 	}
-	chance := min(2*reach/float64(n-1), 0.99)
+	chance := min(2*reach/float64(n-1), 1-leastGain)
 	return Chain{c.Growth / max(pairs, 1), (c.Coherence/neighbours - chance) / (1 - chance), c.Adjacency / float64(2*n)}
 }
 
@@ -62,7 +65,7 @@ func (p *Problem) Sociable() (points []int) {
 	for point := range second {
 		second[point] = p.between(point, p.near[point][1])
 	}
-	limit := lonely * robust.Quantile(second, 0.85)
+	limit := lonely * robust.Quantile(second, ordinary)
 	for point := range second {
 		if p.between(point, p.near[point][0]) <= limit {
 			points = append(points, point)
@@ -99,7 +102,7 @@ func (p *Problem) Jumps(order []int) (places []int) {
 		ranks[at] = float64(max(nearer(a, b), nearer(b, a)))
 	}
 	// Among points placed at random, each further neighbour halves the chance that all lie on one side.
-	limit := max(min(math.Log2(float64(n))+5, 0.7*float64(n)), 3*robust.Quantile(ranks, 0.9))
+	limit := max(min(math.Log2(float64(n))+5, 0.7*float64(n)), 3*robust.Quantile(ranks, ordinary))
 	for at, rank := range ranks {
 		if rank > limit {
 			places = append(places, at)
@@ -112,9 +115,9 @@ func (p *Problem) Jumps(order []int) (places []int) {
 // WithoutDetours drops the short runs of an order that lie far out of its way: junk, which a tour must visit too.
 func (p *Problem) WithoutDetours(order []int) []int {
 	const detour = 2.5
-	usual, kept := robust.Quantile(p.Steps(order), 0.75), slices.Clone(order)
+	usual, kept := robust.Quantile(p.Steps(order), ordinary), slices.Clone(order)
 	for run := 1; run <= longestRun; run++ {
-		for at := 0; at < len(kept) && 4*len(kept) > 3*len(order); at++ {
+		for at := 0; at < len(kept) && float64(len(kept)) > ordinary*ordinary*float64(len(order)); at++ {
 			n := len(kept)
 			before, first, last, after := kept[(at+n-1)%n], kept[at], kept[(at+run-1)%n], kept[(at+run)%n]
 			if min(p.between(before, first), p.between(last, after)) > detour*max(p.between(before, after), usual) && at+run <= n {
@@ -130,8 +133,8 @@ func (p *Problem) Sideways(order []int) []float64 {
 	distances := make([]float64, len(order)-2)
 	for at := range distances {
 		ab, bc, ac := p.between(order[at], order[at+1]), p.between(order[at+1], order[at+2]), p.between(order[at], order[at+2])
-		along := min(max((ab*ab+ac*ac-bc*bc)/(2*ac+1e-30), 0), ac)
-		distances[at] = math.Sqrt(max(ab*ab+along*along-along*(ab*ab+ac*ac-bc*bc)/(ac+1e-30), 0))
+		along := min(max((ab*ab+ac*ac-bc*bc)/(2*ac+math.SmallestNonzeroFloat32), 0), ac)
+		distances[at] = math.Sqrt(max(ab*ab+along*along-along*(ab*ab+ac*ac-bc*bc)/(ac+math.SmallestNonzeroFloat32), 0))
 	}
 	return distances
 }

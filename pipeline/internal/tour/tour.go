@@ -66,7 +66,7 @@ func (p *Problem) Shorten(order []int, kicks int, seed uint64) ([]int, float64) 
 	for range kicks {
 		t.kick(random)
 		t.descend()
-		if length := t.length(); length < least*(1-1e-6) {
+		if length := t.length(); length < least*(1-leastGain) {
 			least = length
 			copy(best, t.order)
 		} else {

@@ -34,6 +34,8 @@ func (f *Finding) checkBand(fit *curve.Fit) float64 {
 		f.Tangled = true
 		f.Object(Doubtful, "The rows fill a band about the curve evenly instead of thinning out as noise does: "+
 			"they seem to vary in a second way.")
+	} else if width > thinBand*fit.PathLength()*max(float64(len(rows))/sureRows, 1) {
+		f.Object(Doubtful, "There are too few rows to tell so thick a curve from a band or a surface.")
 	}
 	if fit.Whiten.Rows > 0 {
 		return 1

@@ -25,7 +25,7 @@ func OfShape(r *shape.Reading) Finding {
 		if f.Groups = parts; r.Shared {
 			say("The rows fall into %d separate groups, which go through the same motion side by side. t is the position along it.", parts)
 		} else {
-			say("The rows gather in %d separate groups, with few or none between them. t passes through them, but how they "+
+			say("The rows gather in %d separate groups, and thin out between them. t passes through them, but how they "+
 				"follow each other is a guess.", parts)
 		}
 	case shape.Branches:
@@ -34,7 +34,12 @@ func OfShape(r *shape.Reading) Finding {
 	case shape.Cloud:
 		f.Level = None
 		say("The rows fill one cloud, with no curve, separate groups or branches in it: they look like noise, or vary in many " +
-			"ways at once. t is the position along the direction in which the cloud is longest.")
+			"ways at once.")
+		if r.Atlas.Closed[0] {
+			say("t is the angle about its centre, since a loop was asked for.")
+		} else {
+			say("t is the position along the direction in which the cloud is longest.")
+		}
 	}
 	return f
 }
@@ -51,10 +56,4 @@ func OfRoute(kind shape.Kind, whole Finding) Finding {
 		shape.States: "gather in separate groups", shape.Branches: "lie on a tree", shape.Cloud: "fill one cloud",
 	}
 	return Finding{Level: Doubtful, Groups: whole.Groups, Reasons: []string{"The rows as a whole " + lie[kind] + ".", route}}
-}
-
-// OfFaintCurve is the verdict on a curve that keeps neighbours together, but explains the rows no better than a cloud.
-func OfFaintCurve() Finding {
-	return Finding{Level: Doubtful, Groups: 1, Reasons: []string{"A curve keeps like rows together better than a straight line " +
-		"does, but a shapeless cloud explains the rows about as well, so it may be chance."}}
 }

@@ -2,27 +2,27 @@ package verdict
 
 // The limits of the tests. bench/verdict measures what they come to, on other families than they were set on.
 const (
-	// A curve must beat a Gaussian cloud by leastGain nats a row, which a skewed cloud reaches, and by gainError/√n
-	// more, which chance does.
-	leastGain, gainError = 0.06, 2.5
+	// A curve must beat a Gaussian cloud by leastGain nats a row, and by sureRows/n more, which chance reaches.
+	// Below clearGain a skewed cloud does as well, so the spectrum must agree that it is a curve.
+	leastGain, sureRows, clearGain = 0.06, 60, 0.5
 	// A cloud that is leastLength times as long as it is wide is a curve, and so is no shorter curve, in noise widths.
 	leastLength = 7
-	// A curve that turns by more than this many radians from row to row could as well have been drawn another way.
-	mostTurningPerRow = 0.45
+	// A curve that turns by more than this many radians a row, beyond a circle or half of one, could as well have been drawn another way.
+	mostTurningPerRow = 0.1
 	// MostOff is the share of the rows that can be off a curve that still describes them.
 	MostOff = 0.3
 
 	// Neighbours are torn apart when they lie tearRatio times further apart along the curve than in space, which a
 	// half circle does not reach. A curve may tear mostTorn of them, as one does that crosses itself in the noise.
 	tearRatio, mostTorn = 3, 0.015
-	// An end within touchWidths noise widths of another stretch lies on it. So many widths between two rows are a
-	// weak link.
+	// An end within touchWidths noise widths of another stretch lies on it. Noise carries a row no further.
 	touchWidths = 3.5
 
 	// A stretch of bandRows is straight enough to have one widest direction, and long enough to find it.
 	bandRows = 100
 	// A band narrower than this share of the curve's length is just noise of another shape.
-	thinBand = 1.0 / 60
+	// Fewer than sureRows cannot show what a wider one is, and with more the limit widens in proportion.
+	thinBand = 1.0 / 50
 	// leastGroup is the share of the rows from which a group beside the curve matters, and of its length from which an
 	// empty stretch is a break.
 	leastGroup = 0.02

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
+	"github.com/spectral-seriation/seriate/pipeline/internal/shape"
 )
 
 // Level ranks verdicts, from the best.
@@ -31,6 +32,10 @@ type Finding struct {
 	Groups int
 	// Tangled says that the curve does not follow the rows, so that its order is worse than a smooth one.
 	Tangled bool
+	// Thick says that it stands out so little from a cloud that a skewed one might give the same.
+	Thick bool
+	// Plain says that it is a thin arc or loop, too simple to be a tangle.
+	Plain bool
 }
 
 // Object lowers the verdict to at least the given level, for a reason.
@@ -75,15 +80,22 @@ func (f *Finding) checkGain(held *curve.Fit) {
 	cloud, n := held.Sample.OnAxes(), float64(len(held.Placements))
 	variances, gain, widths := slices.Sorted(slices.Values(cloud.Variances)), held.Gain(cloud), held.Length()/held.Sigma
 	line := variances[len(variances)-1] > leastLength*leastLength*variances[len(variances)-2]
+	plainTurn := math.Pi
+	if held.Closed {
+		plainTurn *= 2
+	}
+	f.Plain = floats.Sum(held.Turns()) < plainTurn+1 && widths > sureRows/2
+	f.Thick = !line && gain < clearGain
 	switch {
 	case !line && gain < leastGain:
+		f.Tangled = true
 		f.Object(None, "A shapeless cloud explains the rows about as well as any curve does: they look like noise, or vary in "+
 			"many ways at once.")
 	case widths < leastLength:
 		f.Object(Doubtful, "The curve is only %.1f times as long as the noise is wide, which is too short to tell from a blob.", widths)
-	case !line && gain < leastGain+gainError/math.Sqrt(n):
-		f.Object(Doubtful, "A curve explains the rows a little better than a cloud does, but with so few rows that could be chance.")
-	case floats.Sum(held.Turns()) > mostTurningPerRow*n:
+	case !line && gain < leastGain+min(sureRows/n, clearGain*shape.Sure):
+		f.Object(Doubtful, "A curve explains the rows hardly better than a shapeless cloud does, so it could be chance.")
+	case floats.Sum(held.Turns()) > plainTurn+mostTurningPerRow*n:
 		f.Object(Doubtful, "There are too few rows to follow so many bends: another curve could pass through them as well.")
 	}
 }
