@@ -55,6 +55,9 @@ func Cases() []Case {
 		{Name: "scaled columns", Curve: "paper-loop-quiet", Rows: 300, Cols: 12, Options: options{Scale: pipeline.ScaleColumns}, Flags: "--scale columns"},
 		{Name: "scaled rows", Curve: "paper-loop-quiet", Rows: 300, Cols: 12, Options: options{Scale: pipeline.ScaleRows}, Flags: "--scale rows"},
 		{Name: "invalid rows", Curve: "paper-loop-quiet", Rows: 300, Cols: 12, Options: options{SkipInvalid: true}, Flags: "--skip-invalid"},
+		{Name: "two motions", Curve: "sheet", Rows: 901, Cols: 6},
+		{Name: "branches beyond the sample", Curve: "tree", Rows: 17000, Cols: 4, Slow: true},
+		{Name: "a route between two ranks", Curve: "sheet", Rows: 600, Cols: 6, Options: options{Start: new(597), End: new(2)}, Flags: "--start 597 --end 2"},
 		{Name: "start on the last rank", Curve: "paper-loop-quiet", Rows: 300, Cols: 12, Options: options{Start: new(297)}, Flags: "--start 297"},
 	}
 }
@@ -80,7 +83,8 @@ func (c Case) Draw(tb testing.TB) synth.Data {
 func Agree(tb testing.TB, ranks int, alone, got *pipeline.Result) {
 	tb.Helper()
 	if got.Ranks != ranks || got.Topology != alone.Topology || got.Verdict != alone.Verdict || got.Rank != alone.Rank ||
-		got.Skipped != alone.Skipped || len(got.T) != len(alone.T) || !slices.Equal(got.Outlier, alone.Outlier) {
+		got.Skipped != alone.Skipped || len(got.T) != len(alone.T) || !slices.Equal(got.Outlier, alone.Outlier) ||
+		got.Shape != alone.Shape || !slices.Equal(got.Part, alone.Part) || len(got.Motions) != len(alone.Motions) {
 		tb.Fatalf("%d ranks found\n%+v\nand one process\n%+v", ranks, got.Summary, alone.Summary)
 	}
 	worst := 0.0
@@ -93,6 +97,9 @@ func Agree(tb testing.TB, ranks int, alone, got *pipeline.Result) {
 			apart = min(apart, 2*math.Pi-apart)
 		}
 		worst = max(worst, apart, math.Abs(got.SD[row]-alone.SD[row]))
+		for m := 1; m < len(alone.Motions); m++ {
+			worst = max(worst, math.Abs(got.Motions[m][row]-alone.Motions[m][row]))
+		}
 	}
 	if tb.Logf("%d ranks differ from one process by %.3g", ranks, worst); !(worst <= Tolerance) {
 		tb.Errorf("that is more than %g", Tolerance)

@@ -12,7 +12,6 @@ import (
 	"github.com/spectral-seriation/seriate/internal/robust"
 	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/metrics"
-	"github.com/spectral-seriation/seriate/pipeline/internal/atlas"
 	"github.com/spectral-seriation/seriate/pipeline/internal/chain"
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
 	"github.com/spectral-seriation/seriate/pipeline/internal/denoise"
@@ -21,140 +20,36 @@ import (
 	"github.com/spectral-seriation/seriate/pipeline/internal/verdict"
 )
 
-// Options holds the choices that the caller has made already.
-type Options struct {
-	// Closed is nil to choose the topology.
-	Closed *bool
-	// Kernel.Sigma and Neighbors each replace the search for a bandwidth by one graph.
-	shape.Kernel
-	Neighbors int
-	// Partial says that the sample is only part of the rows.
-	Partial bool
-	// AllRows puts the whole sample in every graph.
-	AllRows bool
-	Threads int
-}
-
-func (o Options) topologies() []bool {
-	if o.Closed != nil {
-		return []bool{*o.Closed}
-	}
-	return []bool{true, false}
-}
-
-// givenBandwidth returns the number of neighbours in the one graph that the options ask for, or 0.
-func (o Options) givenBandwidth() int {
-	switch {
-	case o.Neighbors > 0 || o.Sigma == 0:
-		return o.Neighbors
-	case o.Untruncated:
-		return landmarkRows
-	}
-	return givenSigmaNeighbors
-}
-
-func (o Options) reader() shape.Reader {
-	return shape.Reader{Kernel: o.Kernel, Neighbors: o.givenBandwidth(), Closed: o.Closed, Threads: o.Threads}
-}
-
-// Problem offers a sample on its principal components.
-type Problem struct {
-	// Rank is how many components stand above the noise, and Width how many there are.
-	Rank, Width int
-	Points      func(rank int) curve.Points
-	// Zero is the row of zeros on the first Rank components, and then its distance from them. It may be nil.
-	Zero []float32
-}
-
-// Source names what found an order.
-type Source string
-
-// The sources.
-const (
-	BySpectrum  Source = "spectrum"
-	ByChain     Source = "chain"
-	ByComponent Source = "component"
-	ByRoute     Source = "route"
-)
-
-// Solution is the shape of a sample, an order for it, and how that was found.
-type Solution struct {
-	Kind shape.Kind
-	verdict.Finding
-	// Fit is the curve that gives the order. Where it is nil, Atlas does.
-	Fit   *curve.Fit
-	Atlas atlas.Atlas
-	Parts atlas.Parts
-
-	Rank   int
-	Source Source
-	// Chosen is the graph that the order came from, and Trials lists those that a curve was fitted along.
-	Chosen *Trial
-	Trials []*Trial
-
-	zero      []float32
-	adjacency float64        // of a chain
-	shared    bool           // the parts have their motion in common
-	ends      kernels.Matrix // of a route
-}
-
-// Closed says whether the order is a loop.
-func (s *Solution) Closed() bool {
-	if s.Fit != nil {
-		return s.Fit.Closed
-	}
-	return s.Atlas.Closed[0]
-}
-
-// Extent returns the length of the first motion, and the standard deviation of the noise in one direction.
-func (s *Solution) Extent() (length, noise float64) {
-	if s.Fit != nil {
-		return s.Fit.PathLength(), s.Fit.Sigma
-	}
-	return s.Atlas.Length(), s.Atlas.Noise()
-}
-
-func (s *Solution) passes() bool { return s != nil && s.Level == verdict.Curve }
-
 // Find reads the shape of the problem's sample and orders it.
-func Find(ctx context.Context, p Problem, opt Options) (*Solution, error) {
+func Find(ctx context.Context, p Problem, opt Options) (s *Solution, err error) {
 	points := p.Points(p.Rank)
-	var chained *Solution
-	var err error
 	floorless := p.Rank >= min(max(points.Len()/rowsPerComponent, chain.FewestDims), denoise.MaxRank)
+	var noisyChain *Solution
 	if floorless {
-		if chained, err = asChain(ctx, p, chain.Plausible, opt); err != nil || chained != nil && chained.adjacency >= chain.Plausible.Adjacency {
-			return chained, err
+		if noisyChain, err = asChain(ctx, p, chain.Plausible, opt); err != nil || noisyChain != nil && noisyChain.adjacency >= chain.Clear.Adjacency {
+			return noisyChain, err
 		}
 	}
-	s, err := findIn(ctx, curve.NewSample(points), p.Zero, opt)
-	if err != nil {
+	if s, err = findIn(ctx, curve.NewSample(points), p.Zero, opt); err != nil {
 		return nil, err
 	}
-	if s.Rank = p.Rank; !floorless && !s.passes() && p.Rank >= chain.FewestDims/2 {
-		if chained, err = asChain(ctx, p, chain.Clear, opt); err != nil || chained != nil {
-			return chained, err
+	s.Rank = p.Rank
+	switch {
+	case noisyChain != nil:
+		return s.orChain(noisyChain, points.X), nil
+	case !floorless && !s.passes() && p.Rank >= chain.FewestDims/2:
+		if c, err := asChain(ctx, p, chain.Clear, opt); c != nil || err != nil {
+			return c, err
 		}
-	}
-	if chained != nil && s.Kind == shape.States {
-		if chained.passes() && s.Rank == chained.Rank {
-			chained.divide(s)
-			return chained, nil
-		}
-	} else if chained != nil && !s.smooths(chained, points.X) {
-		return chained, nil
 	}
 	if width := min(p.Width, points.Len()/rowsPerComponent); s.Kind == shape.Cloud && width > p.Rank {
 		// A curve can spread as evenly over the components as noise does.
 		wide := search{Options: opt, sample: curve.NewSample(p.Points(width))}
-		if err := wide.try(ctx, wide.graphs()[0]); err != nil || wide.best.passes() {
-			if err == nil {
-				wide.best.Rank = width
-			}
-			return wide.best, err
+		if err = wide.try(ctx, wide.graphs()[0]); err == nil && wide.best.passes() && !wide.best.Thick {
+			s, wide.best.Rank = wide.best, width
 		}
 	}
-	return s, nil
+	return s, err
 }
 
 func asChain(ctx context.Context, p Problem, least tour.Chain, opt Options) (*Solution, error) {
@@ -168,10 +63,20 @@ func asChain(ctx context.Context, p Problem, least tour.Chain, opt Options) (*So
 	return &Solution{Finding: c.Finding, Fit: c.Fit, Rank: p.Width, Source: ByChain, Chosen: &Trial{Spectrum: c.Spectrum, Rows: c.Rows, toured: true}, adjacency: c.Adjacency}, nil
 }
 
-// smooths reports whether the solution is a chain's order but for small moves, which noise has made in the chain.
-func (s *Solution) smooths(chained *Solution, x kernels.Matrix) bool {
-	apart, err := metrics.MeanRankError(chained.Fit.Positions(), s.positions(x), chained.Closed() || s.Closed())
-	return err == nil && chained.adjacency < scrambled && apart < sameChain && s.Kind == shape.Curve
+// orChain returns a noisy chain through the same rows, unless the solution has found them to be states, or is the
+// chain's own order with the noise smoothed out of it.
+func (s *Solution) orChain(c *Solution, x kernels.Matrix) *Solution {
+	if s.Kind == shape.States {
+		if !c.passes() || s.Rank != c.Rank {
+			return s
+		}
+		c.divide(s)
+	}
+	apart, err := metrics.MeanRankError(c.Fit.Positions(), s.positions(x), c.Closed() || s.Closed())
+	if err == nil && s.Kind == shape.Curve && c.adjacency < scrambled && apart < sameChain {
+		return s
+	}
+	return c
 }
 
 func (s *Solution) positions(x kernels.Matrix) []float64 {
@@ -239,18 +144,20 @@ func smoothly(reading *shape.Reading, rows []int, zero []float32) *Solution {
 }
 
 // safer chooses between a curve that has failed a test, which may be nil, and the smooth order of a reading. The curve
-// is taken only if it keeps neighbours closer, and several times closer if it goes against the reading or parts some.
+// is taken if it is too plain to be a tangle, or keeps neighbours closer. It must keep them several times closer if it
+// goes against the reading, or parts some.
 func safer(doubted *Solution, reading *shape.Reading, rows []int) *Solution {
 	smooth := smoothly(reading, rows, nil)
 	if doubted == nil || doubted.Fit.Wanders || reading.Shared || doubted.Level == verdict.None {
 		return smooth
 	}
 	fitted := reading.Spectrum.Stretch(shape.Pick(doubted.Fit.Positions(), rows))
-	read := reading.Spectrum.Stretch(smooth.positions(reading.Spectrum.Graph.X))
 	if doubted.Tangled || reading.Kind == shape.Motions || reading.Kind == shape.Branches {
 		fitted *= shape.Sure
+	} else if doubted.Plain && doubted.Groups == 1 {
+		fitted = 0
 	}
-	if fitted > read && !(doubted.Plain && !doubted.Tangled && doubted.Groups == 1 && reading.Kind != shape.Motions && reading.Kind != shape.Branches) {
+	if fitted > reading.Spectrum.Stretch(smooth.positions(reading.Spectrum.Graph.X)) {
 		return smooth
 	}
 	if reading.Kind == shape.States {

@@ -115,6 +115,9 @@ func (s *search) try(ctx context.Context, g graph) error {
 	}) {
 		return err
 	}
+	if s.reading != nil && view.Rows == 0 && winner.Ambiguity() > mostAmbiguous {
+		return nil
+	}
 	fit := winner.Fit
 	if view.Rows > 0 {
 		if fit, err = retrace(ctx, s.sample, rows, fit.Positions(), fit.Closed, true, s.Threads); err != nil {

@@ -19,6 +19,8 @@ const (
 	hopeless, clearlyBetter, sureNats = 0.5, 0.003, 5
 	// EM refines the curve that the spectrum found. One that grows mostGrowth times as long is following something else.
 	mostGrowth = 1.5
+	// A rough curve on which this share of the rows could belong to another stretch is a tangle, and not worth polishing.
+	mostAmbiguous = 0.03
 	// A curve with this share of its rows astray may have missed a stretch, or been misled by junk.
 	someStray = 0.005
 	// Noise whose variance differs this many times between directions may have misled the graph.

@@ -55,6 +55,17 @@ func (f *Fit) Positions() []float64 {
 	return positions
 }
 
+// Ambiguity returns the mean probability, over the rows on the curve, that a row belongs to another stretch.
+func (f *Fit) Ambiguity() float64 {
+	var sum, rows float64
+	for _, p := range f.Placements {
+		if !p.Off {
+			sum, rows = sum+float64(p.Rival), rows+1
+		}
+	}
+	return sum / (rows + 1)
+}
+
 // On scores the same curve on another sample.
 func (f *Fit) On(ctx context.Context, s *Sample, effort Effort) (*Fit, error) {
 	moved := *f

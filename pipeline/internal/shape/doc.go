@@ -8,5 +8,5 @@
 //	states            some near 0, then a gap      few edges cross between their levels
 //	branches                                       those of a branch are flat on the others
 //
-// [Spectrum.Leads] gives the orders along which a curve is worth fitting, and [Read] describes rows that are no curve.
+// [Spectrum.Lead] gives an order along which a curve is worth fitting, and [Reader.Read] describes rows that are no curve.
 package shape

@@ -6,8 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/pipeline/internal/atlas"
 )
@@ -193,104 +191,4 @@ func branches(s *Spectrum, t tree) *Reading {
 	part, count := t.parts()
 	reading.Parts = atlas.PartsOf(x, members(part, count))
 	return reading
-}
-
-// states reads rows in several pieces. If they have no motion in common, t passes through them in turn.
-func (r Reader) states(ctx context.Context, s *Spectrum, piece []int, count int) (*Reading, error) {
-	x, parts := s.Graph.X, members(piece, count)
-	fiedler, level := s.Keys(false), make([]float64, count)
-	for p, rows := range parts {
-		level[p] = stat.Mean(Pick(fiedler, rows), nil)
-	}
-	parts = Pick(parts, Order(level))
-	reading := &Reading{Kind: States, Parts: atlas.PartsOf(x, parts), Spectrum: s}
-	own, still := make([]*Reading, count), make([]bool, count)
-	var moving [][]int
-	for p, rows := range parts {
-		var err error
-		if own[p], err = r.motionOf(ctx, pickRows(x, rows)); err != nil {
-			return nil, err
-		}
-		if still[p] = own[p] == nil; !still[p] {
-			moving = append(moving, rows)
-		}
-	}
-	if len(moving) < count && 2*len(slices.Concat(moving...)) > x.Rows {
-		reading.Islands = still
-	}
-	if len(moving) > 1 && (len(moving) == count || reading.Islands != nil) {
-		shared, err := r.shared(ctx, x, moving)
-		if shared != nil {
-			reading.Atlas, reading.Shared = *shared, true
-		}
-		if shared != nil || err != nil {
-			return reading, err
-		}
-	}
-	means, charts := centres(x, parts), make([]atlas.Atlas, count)
-	for p, rows := range parts {
-		y := pickRows(x, rows)
-		switch axes, widths := atlas.Axes(y, 2); {
-		case !still[p]:
-			charts[p] = own[p].Atlas.First()
-		case 2*len(rows) > x.Rows || widths[0] > distinct*widths[1]:
-			charts[p] = atlas.Line(y, axes.Row(0))
-		default:
-			onward := slices.Clone(means.Row(min(p+1, count-1)))
-			kernels.Axpy(onward, -1, means.Row(max(p-1, 0)))
-			charts[p] = atlas.Line(y, onward)
-		}
-	}
-	reading.Atlas = atlas.Join(charts, means, r.Closed != nil && *r.Closed)
-	return reading, nil
-}
-
-// motionOf reads one piece by itself. It returns nil for a cloud, or for too few rows to tell.
-func (r Reader) motionOf(ctx context.Context, x kernels.Matrix) (*Reading, error) {
-	if x.Rows < 2*mostNeighbors {
-		return nil, nil
-	}
-	s, err := r.spectrum(ctx, x)
-	if err != nil {
-		return nil, err
-	}
-	reading, err := r.connected(ctx, s)
-	if err != nil || reading.Kind == Cloud {
-		return nil, err
-	}
-	return reading, nil
-}
-
-// shared looks for motions that all the parts go through side by side. It lays the parts over each other, by dropping
-// the directions between their centres, and reads them as one. It returns nil if there are no such motions.
-func (r Reader) shared(ctx context.Context, x kernels.Matrix, parts [][]int) (*atlas.Atlas, error) {
-	means := centres(x, parts)
-	y, part := pickRows(x, slices.Concat(parts...)), []int(nil)
-	within := kernels.NewMatrix(y.Rows, y.Cols)
-	for p, rows := range parts {
-		for _, i := range rows {
-			copy(within.Row(len(part)), x.Row(i))
-			kernels.Axpy(within.Row(len(part)), -1, means.Row(p))
-			part = append(part, p)
-		}
-	}
-	// Parts that follow one another are long in the direction that leads to the next.
-	_, length := atlas.Axes(within, 1)
-	between, offsets := atlas.Axes(means, len(parts)-1)
-	along := kernels.NewMatrix(1, y.Rows)
-	kernels.MulTransB(along, between.Slice(0, 1, 0, y.Cols), within)
-	if offsets[0] == 0 || distinct*stat.PopStdDev(widened(along.Data), nil) > length[0] {
-		return nil, nil
-	}
-	reading, err := r.motionOf(ctx, within)
-	if err != nil || reading == nil || reading.Kind == Branches {
-		return nil, err
-	}
-	coordinates := reading.Atlas.Coordinates(within)
-	for _, rows := range members(part, len(parts)) {
-		if distinct*stat.PopStdDev(Pick(coordinates[0].Positions, rows), nil) < stat.PopStdDev(coordinates[0].Positions, nil) {
-			return nil, nil
-		}
-	}
-	return new(atlas.Fit(y, coordinates, part).Atlas()), nil
 }

@@ -27,7 +27,7 @@ func newNeighbours(ctx context.Context, fit *curve.Fit) (neighbours, error) {
 // checkTears counts close neighbours that the order puts far apart. A line cannot cover a surface, or a branching
 // point, without parting neighbours all along the seams between its stretches.
 func (f *Finding) checkTears(near neighbours) {
-	var torn, pairs, ambiguous, rows float64
+	var torn, pairs float64
 	length, opening := near.Length(), 0.0
 	if !near.Closed { // ends that meet are a loop that was cut, and no tear
 		opening = math.Sqrt(curve.SquaredDistance(near.Nodes.Row(0), near.Nodes.Row(near.Nodes.Rows-1))) / length
@@ -36,7 +36,6 @@ func (f *Finding) checkTears(near neighbours) {
 		if p.Off {
 			continue
 		}
-		ambiguous, rows = ambiguous+float64(p.Rival), rows+1
 		for e := near.Offsets[i]; e < near.Offsets[i+1]; e++ {
 			other := near.Placements[near.Index[e]]
 			along := math.Abs(p.Position - other.Position)
@@ -46,7 +45,7 @@ func (f *Finding) checkTears(near neighbours) {
 			}
 		}
 	}
-	share := max((torn-2)/(pairs+1), ambiguous/(rows+1)) // one pair may be torn by chance
+	share := max((torn-2)/(pairs+1), near.Ambiguity()) // one pair may be torn by chance
 	if share > mostTorn {
 		f.Tangled = true
 		f.Object(Doubtful, "The curve runs so close to itself that it puts %s of close neighbours far apart.", percent(share))

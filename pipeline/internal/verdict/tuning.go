@@ -2,7 +2,7 @@ package verdict
 
 // The limits of the tests. bench/verdict measures what they come to, on other families than they were set on.
 const (
-	// A curve must beat a Gaussian cloud by leastGain nats a row, and by sureRows/n more, which chance reaches.
+	// A curve must beat a Gaussian cloud by leastGain nats a row, and by sureRows/n, which chance reaches.
 	// Below clearGain a skewed cloud does as well, so the spectrum must agree that it is a curve.
 	leastGain, sureRows, clearGain = 0.06, 60, 0.5
 	// A cloud that is leastLength times as long as it is wide is a curve, and so is no shorter curve, in noise widths.

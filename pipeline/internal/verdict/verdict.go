@@ -93,7 +93,7 @@ func (f *Finding) checkGain(held *curve.Fit) {
 			"many ways at once.")
 	case widths < leastLength:
 		f.Object(Doubtful, "The curve is only %.1f times as long as the noise is wide, which is too short to tell from a blob.", widths)
-	case !line && gain < leastGain+min(sureRows/n, clearGain*shape.Sure):
+	case !line && gain < min(sureRows/n, clearGain*shape.Sure):
 		f.Object(Doubtful, "A curve explains the rows hardly better than a shapeless cloud does, so it could be chance.")
 	case floats.Sum(held.Turns()) > plainTurn+mostTurningPerRow*n:
 		f.Object(Doubtful, "There are too few rows to follow so many bends: another curve could pass through them as well.")

@@ -1,0 +1,114 @@
+"""Orders the harder real sets and fresh draws of the reference shapes, and prints a Markdown table.
+
+    shapes.py PROGRAM ../shared [--draws 10] [--seed 100]
+
+Each error stands beside the best of three simple peers that are told the topology. Each time stands beside that of
+PROGRAM on a clean curve of the same size.
+"""
+import argparse
+import importlib
+import json
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from pathlib import Path
+from typing import Any, NamedTuple, Optional
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.decomposition import PCA
+from sklearn.manifold import Isomap, SpectralEmbedding
+
+Array = NDArray[Any]
+LOOPS = ("head-direction", "plasmodium", "gait")
+LEEWAY = 0.02
+# The peers' cost grows as the square of the rows or faster, so they get a random part and are scored on that.
+EMBEDDING_ROWS, ISOMAP_ROWS = 2000, 800
+
+
+class Run(NamedTuple):
+    t: Array
+    summary: dict[str, Any]
+    seconds: float
+
+
+def error(truth: Optional[Array], t: Array, loop: bool) -> float:
+    if truth is None:
+        return float("nan")
+    known = ~np.isnan(truth)
+    return float(importlib.import_module("cases").rank_error(truth[known], t[known], loop))
+
+
+def best_peer(x: Array, truth: Optional[Array], loop: bool) -> float:
+    if truth is None:
+        return float("nan")
+    shuffled = np.random.default_rng(0).permutation(len(x))
+    z, true = PCA(min(50, *x.shape), random_state=0).fit_transform(x)[shuffled], truth[shuffled]
+    k = min(30, max(5, len(z) // 10))
+    maps = (z, SpectralEmbedding(2, n_neighbors=k, random_state=0).fit_transform(z[:EMBEDDING_ROWS]),
+            Isomap(n_neighbors=min(k, 10)).fit_transform(z[:ISOMAP_ROWS]))
+    return min(error(true[:len(m)], np.arctan2(m[:, 1], m[:, 0]) if loop else m[:, 0], loop) for m in maps)
+
+
+def execute(*command: str) -> None:
+    subprocess.run(command, check=True, capture_output=True)
+
+
+def order(program: str, folder: Path, flags: list[str], runs: int) -> Run:
+    quickest = float("inf")
+    for _ in range(runs):
+        with tempfile.TemporaryDirectory() as out:
+            start = time.perf_counter()
+            execute(program, "order", f"{folder}/x.npy", "-o", f"{out}/run", *flags)
+            quickest = min(quickest, time.perf_counter() - start)
+            t, summary = np.load(f"{out}/run/t.npy"), json.loads(Path(out, "run", "summary.json").read_text())
+    return Run(t, summary, quickest)
+
+
+def print_row(program: str, name: str, draws: list[tuple[Array, Optional[Array], bool]], flags: list[str]) -> None:
+    ours, peers = [], []
+    runs: list[Run] = []
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        for x, truth, loop in draws:
+            x = x.reshape(len(x), -1).astype("f4")
+            np.save(folder / "x.npy", x)
+            runs.append(order(program, folder, flags, 1 if runs else 3))
+            ours.append(error(truth, runs[-1].t, loop))
+            peers.append(best_peer(x, truth, loop))
+        execute(program, "synth", "paper-loop-quiet", "-o", f"{folder}/clean", f"--rows={len(x)}",
+                f"--dims={x.shape[1]}")
+        clean = order(program, folder / "clean", [], 3)
+    found = ", ".join(sorted({f"{run.summary['shape']} ({run.summary['verdict']})" for run in runs}))
+    within = f"{sum(a <= b + LEEWAY for a, b in zip(ours, peers))} of {len(draws)}"
+    scores = "| |" if np.isnan(ours[0]) else f"{np.mean(ours):.3f} | {np.mean(peers):.3f} | {within}"
+    seconds = runs[0].seconds
+    print(f"| {name} | {found} | {scores} | {1e3 * seconds:.0f} ms | {seconds / clean.seconds:.1f} |", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("program")
+    parser.add_argument("shared", type=Path)
+    parser.add_argument("--draws", type=int, default=10)
+    parser.add_argument("--seed", type=int, default=100)
+    args = parser.parse_args()
+    warnings.simplefilter("ignore")
+    sys.dont_write_bytecode = True
+    sys.path.insert(0, str(args.shared / "reference"))
+    shapes = importlib.import_module("shapes")
+    print("| Data | Shape (verdict) | Error | Best peer's | Within 0.02 of it | Time | ÷ a clean curve's |")
+    print("|---" * 7 + "|")
+    for x in sorted(args.shared.glob("data/harder/*/x.npy")):
+        truth = np.load(x.with_name("truth.npy")).astype(float) if x.with_name("truth.npy").exists() else None
+        print_row(args.program, x.parent.name, [(np.load(x), truth, x.parent.name in LOOPS)], [])
+    for name, draw in (shapes.ORDERED | {"route": shapes.route}).items():
+        draws = [draw(np.random.default_rng(args.seed + k)) for k in range(args.draws)]
+        flags = ["--start", "0", "--end", "1"] if name == "route" else []
+        print_row(args.program, f"`{name}`", [(x, np.asarray(t, float), loop) for x, t, loop in draws], flags)
+
+
+if __name__ == "__main__":
+    main()
