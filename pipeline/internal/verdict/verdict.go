@@ -32,7 +32,8 @@ type Finding struct {
 	Groups int
 	// Tangled says that the curve does not follow the rows, so that its order is worse than a smooth one.
 	Tangled bool
-	// Thick says that it stands out so little from a cloud that a skewed one might give the same.
+	// Thick says that it is so wide, or stands out so little from a cloud, that a skewed cloud or a sheet with wells might
+	// give the same.
 	Thick bool
 	// Plain says that it is a thin arc or loop, too simple to be a tangle.
 	Plain bool
