@@ -371,3 +371,27 @@ func TestThreadsAndRowOrderLeaveAShapeAlone(t *testing.T) {
 		}
 	}
 }
+
+func TestTheFewestRowsOfAnyShapeGetAnOrder(t *testing.T) {
+	skipIfShort(t)
+	random := rand.New(rand.NewPCG(3, 4))
+	for draw := range 160 {
+		rows, cols := 5+random.IntN(30), []int{1, 2, 3, 12}[draw%4]
+		x := make([]float32, rows*cols)
+		for k := range x {
+			// Noise, whole numbers, groups far apart, or sizes that differ by orders of magnitude.
+			v := random.NormFloat64()
+			x[k] = float32([]float64{v, math.Round(2*v) + 1e-3*float64(k), v + 100*float64(k/cols%3), math.Exp(3 * v)}[draw/4%4])
+		}
+		opt := []pipeline.Options{{}, {Topology: pipeline.Loop}, {Topology: pipeline.Open}, {Start: new(0), End: new(1)}, {Neighbors: 2}}[draw%5]
+		r, err := pipeline.Order(t.Context(), pipeline.Float32Rows(x, cols), opt)
+		if err != nil {
+			t.Errorf("draw %d, %d × %d: %v", draw, rows, cols, err)
+			continue
+		}
+		wantWellFormed(t, r)
+		if _, err := loadModel(saved(t, r.Model)); err != nil || opt.Topology != "" && r.Topology != opt.Topology || r.Verdict == pipeline.Curve && r.Shape != pipeline.ShapeCurve {
+			t.Errorf("draw %d, %d × %d: %s, %s, %s, %v", draw, rows, cols, r.Shape, r.Topology, r.Verdict, err)
+		}
+	}
+}
