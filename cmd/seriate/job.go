@@ -108,7 +108,7 @@ func (j *job) compute(in *detect.Input, run func() (*pipeline.Result, error)) er
 		return err
 	}
 	extras := j.overlay.Extras
-	if j.table != nil && result.Model != nil {
+	if j.table != nil && result.Model != nil && j.cluster == nil { // a rank reads only its own rows
 		extras.Table, extras.Columns = j.table.PreciseRows, j.table.Columns
 	}
 	result.Warnings = slices.Concat(j.notes, result.Warnings)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spectral-seriation/seriate/formats/mrc"
 	"github.com/spectral-seriation/seriate/metrics"
+	"github.com/spectral-seriation/seriate/pipeline"
 )
 
 const smallStack = "synth particles-hinge -o data --rows 1200 --size 24 --noise 1.5"
@@ -15,8 +16,13 @@ const smallStack = "synth particles-hinge -o data --rows 1200 --size 24 --noise 
 func (d desk) sameT(a, b string, limit float64) {
 	d.Helper()
 	first, second := load[float64](d, a+"/t.npy"), load[float64](d, b+"/t.npy")
+	loop := d.summary(a).Topology == pipeline.Loop
 	for row := range first {
-		if !(math.Abs(first[row]-second[row]) <= limit) {
+		apart := first[row] - second[row]
+		if loop {
+			apart = math.Remainder(apart, 2*math.Pi)
+		}
+		if !(math.Abs(apart) <= limit) {
 			d.Fatalf("row %d has t %v in %s and %v in %s", row, first[row], a, second[row], b)
 		}
 	}
