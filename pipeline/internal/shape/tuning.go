@@ -34,7 +34,7 @@ const (
 	// Rows are thin if the first new eigenvector's eigenvalue is this many times the lowest: twice as long as wide.
 	thinRatio = 4
 	// A ring has under this share of its rows within half its radius, even if its noise is a third of that radius.
-	hollow = 0.07
+	hollow = 0.05
 	// A cut between states is crossed by under this share of the edges that cross a typical cut on either side.
 	bottleneck = 0.3
 	// leastPart is the smallest share of the rows that counts as a state or a branch, and not as stray rows.
