@@ -144,6 +144,7 @@ func TestUnequalNoise(t *testing.T) {
 	}{
 		{"by direction, few columns", "trefoil", 8, 6, 0},
 		{"by direction, many columns", "paper-arc-quiet", 50, 6, 0},
+		{"by direction, a knot in many columns", "trefoil", 100, 4, 0},
 		{"by row, few columns", "paper-loop-quiet", 8, 0, 6},
 		{"by row, many columns", "trefoil", 100, 0, 4},
 	} {

@@ -73,6 +73,12 @@ func (s *search) graphs() []graph {
 		rows := robust.Evenly(n, 2*landmarkRows)
 		return rows, shape.Structured(curve.NewSample(s.sample.Pick(rows))), usualBandwidths, nil
 	}
+	leading := func(context.Context) ([]int, kernels.Matrix, []int, error) {
+		if view := shape.Leading(s.sample); view.Rows > 0 && !s.best.passes() {
+			return shape.Cover(s.sample, landmarkRows), view, usualBandwidths, nil
+		}
+		return nil, plain, nil, nil
+	}
 	long := func(ctx context.Context) ([]int, kernels.Matrix, []int, error) {
 		if n <= 2*landmarkRows || s.best == nil || s.best.Fit.Wanders || s.best.Fit.Contrast > strongContrast || s.best.Fit.Length() < longCurve*s.best.Fit.Sigma {
 			return nil, plain, nil, nil
@@ -82,7 +88,7 @@ func (s *search) graphs() []graph {
 	if n <= fewRows {
 		return []graph{covering(landmarkRows, slices.Concat(narrowBandwidths, usualBandwidths)), crowded, structured}
 	}
-	return []graph{covering(landmarkRows, usualBandwidths), covering(landmarkRows, narrowBandwidths), crowded, structured, long}
+	return []graph{covering(landmarkRows, usualBandwidths), covering(landmarkRows, narrowBandwidths), crowded, leading, structured, long}
 }
 
 // settled reports whether the best curve passes its tests, and leaves nothing for another graph to find.

@@ -7,6 +7,21 @@ import (
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
 )
 
+// Leading returns the map onto the first components, as far as the last that stands out from the next, or none if that
+// leaves fewer than two. Noise that differs by direction has no even floor, so all its components have been kept.
+func Leading(s *curve.Sample) kernels.Matrix {
+	for count := min(len(s.Variances)/2, pursuedDirections); count >= 2; count-- {
+		if s.Variances[count-1] > distinct*distinct*s.Variances[count] {
+			view := kernels.NewMatrix(s.X.Cols, count)
+			for d := range count {
+				view.Row(d)[d] = 1
+			}
+			return view
+		}
+	}
+	return kernels.Matrix{}
+}
+
 // Structured returns the map onto the directions in which the sample is least like a Gaussian, each at variance 1.
 // A coordinate of a curve is bounded, so its kurtosis is low, and this finds it under noise of any shape and size.
 func Structured(s *curve.Sample) kernels.Matrix {
@@ -20,7 +35,7 @@ func Structured(s *curve.Sample) kernels.Matrix {
 	directions, kurtosis := pursue(sphered, min(dims, pursuedDirections))
 	flattest := Order(kurtosis)
 	// A search in this many dimensions finds some flatness in mere noise.
-	count, limit := 2, gaussianKurtosis-KurtosisError(float64(n))*(math.Sqrt(float64(dims))+1)
+	count, limit := 2, gaussianKurtosis-KurtosisError(float64(n))*math.Sqrt(float64(dims))
 	for count < len(flattest) && kurtosis[flattest[count]] < limit {
 		count++
 	}

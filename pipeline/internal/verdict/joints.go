@@ -7,7 +7,7 @@ import (
 )
 
 // checkJoints looks for places where the rows do not show which way the curve goes on: an open curve that ends on
-// itself, like a 6, and stretches that lie closer to each other than the longest step between rows. Of n rows at random
+// itself, like a 6, and stretches that lie closer to each other than the noise or the longest step between rows. Of n rows at random
 // places, that is about ln n times their spacing.
 func (f *Finding) checkJoints(fit *curve.Fit) {
 	n, length := float64(len(fit.Placements)), fit.Length()
@@ -16,10 +16,10 @@ func (f *Finding) checkJoints(fit *curve.Fit) {
 		f.Object(Doubtful, "The curve ends on another stretch of itself, so the rows may branch there.")
 		return
 	}
-	for along := 0.0; step > fit.Sigma && along < length; along += step / 2 {
-		if rivalWithin(fit, along/length, step) {
-			f.Object(Doubtful, "In places the rows lie as far apart along the curve as it does from its other stretches, so the "+
-				"order may jump between them. More rows would settle it.")
+	for along := 0.0; along < length; along += max(step/2, length/bandRows) {
+		if rivalWithin(fit, along/length, max(step, lumpWidth*fit.Sigma)) {
+			f.Object(Doubtful, "In places the curve lies no further from its other stretches than the noise or the steps between "+
+				"rows reach, so the order may jump between them.")
 			return
 		}
 	}

@@ -47,7 +47,7 @@ func (f *Finding) checkTears(near neighbours) {
 	}
 	share := max((torn-2)/(pairs+1), near.Ambiguity()) // one pair may be torn by chance
 	if share > mostTorn {
-		f.Tangled = true
+		f.Tangled = share > mostTorn+2/float64(len(near.Placements)) // two rows make no tangle
 		f.Object(Doubtful, "The curve runs so close to itself that it puts %s of close neighbours far apart.", percent(share))
 	}
 }
