@@ -50,7 +50,7 @@ func (f *Fit) isChord(from, to int) bool {
 	first, middle, last := f.Nodes.Row(from%m), f.Nodes.Row((from+to)/2%m), f.Nodes.Row(to%m)
 	chord := SquaredDistance(first, last)
 	sagitta := (SquaredDistance(first, middle)+SquaredDistance(middle, last))/2 - chord/4 // squared
-	return float64(to-from) > thinShare*float64(m) && sagitta < 2*f.Sigma*f.Sigma
+	return float64(to-from) > thinShare*float64(m) && math.Sqrt(max(sagitta, 0)) < 2*f.Sigma
 }
 
 // ThinBelow returns the density below which a stretch is thinly sampled.
