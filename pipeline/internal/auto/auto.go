@@ -93,8 +93,8 @@ func (s *Solution) positions(x kernels.Matrix) []float64 {
 func findIn(ctx context.Context, sample *curve.Sample, zero []float32, opt Options) (*Solution, error) {
 	curves := search{Options: opt, sample: sample}
 	graphs := curves.graphs()
-	// A thick curve, or one of few rows, is held against the shape that is read.
-	if err := curves.try(ctx, graphs[0]); err != nil || curves.settled() && !curves.best.Thick && sample.Len() > fewRows {
+	// A thick curve, one that touches itself, or one of few rows, is held against the shape that is read.
+	if err := curves.try(ctx, graphs[0]); err != nil || curves.settled() && !curves.best.Thick && !curves.best.Touches && sample.Len() > fewRows {
 		return curves.best, err
 	}
 	rows, more := ordinaryRows(sample, opt)

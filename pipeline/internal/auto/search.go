@@ -154,10 +154,10 @@ func (s *search) try(ctx context.Context, g graph) error {
 	return err
 }
 
-// holdAgainstReading fails a thick curve where the spectrum shows none, and a curve of few rows where it shows a tree.
+// holdAgainstReading fails a thick curve where the spectrum shows none, and one that touches itself or has few rows where it shows a tree.
 func (s *search) holdAgainstReading(found *Solution) {
 	if r := s.reading; r != nil && found.passes() && (found.Thick && (r.Kind == shape.Cloud || r.Kind == shape.Motions) ||
-		r.Kind == shape.Branches && s.sample.Len() <= fewRows) {
+		r.Kind == shape.Branches && (found.Touches || s.sample.Len() <= fewRows)) {
 		found.Tangled = true
 		found.Object(verdict.Doubtful, "A curve fits the rows, but the spectrum of their graph is not that of one.")
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
+	"github.com/spectral-seriation/seriate/pipeline/internal/shape"
 )
 
 // checkJoints looks for places where the rows do not show which way the curve goes on: an open curve that ends on
@@ -16,12 +17,18 @@ func (f *Finding) checkJoints(fit *curve.Fit) {
 		f.Object(Doubtful, "The curve ends on another stretch of itself, so the rows may branch there.")
 		return
 	}
-	for along := 0.0; along < length; along += max(step/2, length/bandRows) {
-		if rivalWithin(fit, along/length, max(step, lumpWidth*fit.Sigma)) {
-			f.Object(Doubtful, "In places the curve lies no further from its other stretches than the noise or the steps between "+
-				"rows reach, so the order may jump between them.")
-			return
+	// One place where it comes within the noise of itself is a kink, and several are a way out and back.
+	overlap, stride := 0.0, max(step/2, length/bandRows)
+	for along := 0.0; along < length; along += stride {
+		if step > fit.Sigma && rivalWithin(fit, along/length, step) {
+			overlap = 1
+		} else if rivalWithin(fit, along/length, lumpWidth*fit.Sigma) {
+			overlap += stride / length
 		}
+	}
+	if f.Touches = overlap > 0; overlap > shape.Sure*leastGroup {
+		f.Object(Doubtful, "In places the curve lies no further from its other stretches than the noise or the steps between "+
+			"rows reach, so the order may jump between them.")
 	}
 }
 

@@ -35,6 +35,8 @@ type Finding struct {
 	// Thick says that it is so wide, or stands out so little from a cloud, that a skewed cloud or a sheet with wells might
 	// give the same.
 	Thick bool
+	// Touches says that it comes within the noise of itself somewhere, as it must at the fork of a tree.
+	Touches bool
 	// Plain says that it is a thin arc or loop, too simple to be a tangle.
 	Plain bool
 }
