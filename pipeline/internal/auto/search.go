@@ -25,8 +25,7 @@ type Trial struct {
 	Closed bool
 	Cost   float64
 
-	view   kernels.Matrix // of the sample, if it is not the plain one
-	toured bool           // the order was shortened as a tour
+	toured bool // the order was shortened as a tour
 }
 
 // search looks for the likeliest curve through a sample.
@@ -140,10 +139,10 @@ func (s *search) try(ctx context.Context, g graph) error {
 	if s.best != nil && !s.best.Fit.Wanders && (fit.Wanders || fit.Score() > s.best.Fit.Score()-clearlyBetter-sureNats/float64(s.sample.Len())) {
 		return nil
 	}
-	winner.trial.Rows, winner.trial.view = rows, view
+	winner.trial.Rows = rows
 	best := &Solution{Fit: fit, Source: BySpectrum, Chosen: &winner.trial}
 	for _, c := range candidates {
-		if at := slices.IndexFunc(best.Trials, func(t *Trial) bool { return t.Spectrum == c.trial.Spectrum }); at < 0 {
+		if !slices.ContainsFunc(best.Trials, func(t *Trial) bool { return t.Spectrum == c.trial.Spectrum }) {
 			best.Trials = append(best.Trials, &c.trial)
 		}
 	}

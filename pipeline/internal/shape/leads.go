@@ -27,9 +27,10 @@ func (s *Spectrum) Keys(closed bool) []float64 {
 
 // Lead reads the rows as a loop or as an open curve.
 func (s *Spectrum) Lead(closed bool) Lead {
-	lead := Lead{Order: Order(s.Keys(closed)), Thin: true}
+	keys := s.Keys(closed)
+	lead := Lead{Order: Order(keys), Thin: true}
 	if closed { // a loop starts after its widest gap, so that it can also be taken for an open curve
-		angles, n := Pick(s.Keys(true), lead.Order), len(lead.Order)
+		angles, n := Pick(keys, lead.Order), len(lead.Order)
 		first, widest := 0, angles[0]+2*math.Pi-angles[n-1]
 		for at := 1; at < n; at++ {
 			if step := angles[at] - angles[at-1]; step > widest {

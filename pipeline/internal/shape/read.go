@@ -34,7 +34,7 @@ type Reading struct {
 	Proportions bool
 	// Islands marks the states that have no motion, when another that holds most of the rows has one.
 	Islands []bool
-	// Spectrum is the one that was read. It is nil if the rows were too few for one.
+	// Spectrum is the one that was read.
 	Spectrum *Spectrum
 
 	noise float64 // that the motions leave, in its widest direction
