@@ -1,8 +1,8 @@
-// Package metrics scores an estimated order against a known one.
+// Package metrics scores an estimated order against a known one, and likewise a division into parts.
 //
-// Every measure takes the true and the estimated position of each row, in row order, and leaves both unchanged.
-// A row that is NaN in either is left out. An order has no direction and a loop has no origin, so each measure
-// is taken after the better reflection and, on a loop, a rotation. Measures of rank accept positions in any
+// Every measure of an order takes the true and the estimated position of each row, in row order, and leaves both
+// unchanged. A row that is NaN in either is left out. An order has no direction and a loop has no origin, so each
+// measure is taken after the better reflection and, on a loop, a rotation. Measures of rank accept positions in any
 // unit and break ties by row number; measures of t expect positions in [0, 2π]. All take O(N log N) time.
 package metrics
 
