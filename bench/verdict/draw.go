@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/spectral-seriation/seriate/bench/internal/figure"
 	"github.com/spectral-seriation/seriate/formats"
 	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/metrics"
@@ -48,11 +49,11 @@ func (o outcome) mistaken() bool {
 
 func try(ctx context.Context, f family, c config, draw int) (outcome, error) {
 	r := rand.New(rand.NewPCG(c.seed, uint64(draw)))
-	o := outcome{family: f.name, draw: draw, rows: int(logBetween(r, fewestRows, float64(c.mostRows))), isCurve: f.curve != nil}
-	o.columns = int(logBetween(r, 2, min(mostColumns, mostValues/float64(o.rows))+1))
+	o := outcome{family: f.name, draw: draw, rows: int(figure.LogBetween(r, fewestRows, float64(c.mostRows))), isCurve: f.curve != nil}
+	o.columns = int(figure.LogBetween(r, 2, min(mostColumns, mostValues/float64(o.rows))+1))
 	points, truth := make([][]float64, o.rows), make([]float64, o.rows)
 	var grid [][]float64
-	if o.noise = logBetween(r, 0.005, 0.1); o.isCurve {
+	if o.noise = figure.LogBetween(r, 0.005, 0.1); o.isCurve {
 		point := f.curve(r)
 		for i := range points {
 			truth[i] = r.Float64()
@@ -68,7 +69,7 @@ func try(ctx context.Context, f family, c config, draw int) (outcome, error) {
 		}
 	}
 	o.columns = max(o.columns, len(points[0]))
-	x, seen := embed(r, points, o.columns, o.noise)
+	x, seen := figure.Embed(r, points, o.columns, o.noise)
 	result, err := pipeline.Order(ctx, pipeline.Float64Rows(x, o.columns), pipeline.Options{Threads: 1})
 	if err != nil {
 		return o, fmt.Errorf("%+v: %w", o, err)
@@ -84,21 +85,6 @@ func try(ctx context.Context, f family, c config, draw int) (outcome, error) {
 		o.changed, err = again(ctx, r, x, o)
 	}
 	return o, err
-}
-
-// embed turns the points into so many columns and adds noise. It also returns the noisy points as they were.
-func embed(r *rand.Rand, points [][]float64, columns int, noise float64) (x []float64, seen [][]float64) {
-	mirror := gaussian(r, columns)
-	floats.Scale(math.Sqrt2/floats.Norm(mirror, 2), mirror)
-	for _, point := range points {
-		row := gaussian(r, columns)
-		floats.Scale(noise, row)
-		floats.Add(row[:len(point)], point)
-		seen = append(seen, slices.Clone(row[:len(point)]))
-		floats.AddScaled(row, -floats.Dot(row, mirror), mirror)
-		x = append(x, row...)
-	}
-	return x, seen
 }
 
 // isClear reports whether a curve's stretches stay apart by eight noise widths and twice the longest step between rows
@@ -137,7 +123,7 @@ func excess(truth, t []float64, seen, grid [][]float64, closed bool) (float64, e
 	}
 	nearest := make([]int32, len(seen))
 	kernels.Nearest(nearest, make([]float32, len(seen)), matrix(seen), matrix(grid))
-	floor, err := metrics.MeanRankError(truth, each(len(seen), func(i int) float64 { return float64(nearest[i]) }), closed)
+	floor, err := metrics.MeanRankError(truth, figure.Each(len(seen), func(i int) float64 { return float64(nearest[i]) }), closed)
 	if err != nil {
 		return 0, err
 	}
