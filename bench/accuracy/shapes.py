@@ -6,10 +6,8 @@ Each error stands beside the best of three simple peers that are told the topolo
 PROGRAM on a clean curve of the same size.
 """
 import argparse
-import importlib
 import json
 import subprocess
-import sys
 import tempfile
 import time
 import warnings
@@ -17,40 +15,17 @@ from pathlib import Path
 from typing import Any, NamedTuple, Optional
 
 import numpy as np
-from numpy.typing import NDArray
-from sklearn.decomposition import PCA
-from sklearn.manifold import Isomap, SpectralEmbedding
 
-Array = NDArray[Any]
-LOOPS = ("head-direction", "plasmodium", "gait")
+from scoring import Array, best_peer, error, is_loop, reference
+
 NON_CURVES = ("noise", "sheet", "sphere", "clusters", "tree", "two-curves")
 LEEWAY = 0.02
-# The peers' cost grows as the square of the rows or faster, so they get a random part and are scored on that.
-EMBEDDING_ROWS, ISOMAP_ROWS = 2000, 800
 
 
 class Run(NamedTuple):
     t: Array
     summary: dict[str, Any]
     seconds: float
-
-
-def error(truth: Optional[Array], t: Array, loop: bool) -> float:
-    if truth is None:
-        return float("nan")
-    known = ~np.isnan(truth)
-    return float(importlib.import_module("cases").rank_error(truth[known], t[known], loop))
-
-
-def best_peer(x: Array, truth: Optional[Array], loop: bool) -> float:
-    if truth is None:
-        return float("nan")
-    shuffled = np.random.default_rng(0).permutation(len(x))
-    z, true = PCA(min(50, *x.shape), random_state=0).fit_transform(x)[shuffled], truth[shuffled]
-    k = min(30, max(5, len(z) // 10))
-    maps = (z, SpectralEmbedding(2, n_neighbors=k, random_state=0).fit_transform(z[:EMBEDDING_ROWS]),
-            Isomap(n_neighbors=min(k, 10)).fit_transform(z[:ISOMAP_ROWS]))
-    return min(error(true[:len(m)], np.arctan2(m[:, 1], m[:, 0]) if loop else m[:, 0], loop) for m in maps)
 
 
 def execute(*command: str) -> None:
@@ -103,14 +78,12 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=100)
     args = parser.parse_args()
     warnings.simplefilter("ignore")
-    sys.dont_write_bytecode = True
-    sys.path.insert(0, str(args.shared / "reference"))
-    shapes = importlib.import_module("shapes")
+    shapes = reference(args.shared, "shapes")
     print("| Data | Shape (verdict) | Error | Best peer's | Within 0.02 of it | Time | ÷ a clean curve's |")
     print("|---" * 7 + "|")
     for x in sorted(args.shared.glob("data/harder/*/x.npy")):
         truth = np.load(x.with_name("truth.npy")).astype(float) if x.with_name("truth.npy").exists() else None
-        print_row(args.program, x.parent.name, [(np.load(x), truth, x.parent.name in LOOPS)], [])
+        print_row(args.program, x.parent.name, [(np.load(x), truth, is_loop(x.parent.name))], [])
     for name, draw in (shapes.ORDERED | {"route": shapes.route}).items():
         draws = [draw(np.random.default_rng(args.seed + k)) for k in range(args.draws)]
         flags = ["--start", "0", "--end", "1"] if name == "route" else []
