@@ -30,12 +30,28 @@ const (
 	PartState  PartKind = "state"  // a separate group, or the curve that an island of junk lies beside
 	PartJunk   PartKind = "junk"   // an island that takes no part in the motion; its rows are outliers
 	PartBranch PartKind = "branch" // a stretch of a tree between its forks and tips
+	PartWell   PartKind = "well"   // the rows about a peak of density, as far as the valleys between it and the others
 )
 
 // Part describes the rows that share a number in Result.Part.
 type Part struct {
 	Kind PartKind `json:"kind"`
 	Rows int      `json:"rows"`
+	// Share is Rows over all that were not skipped.
+	Share float64 `json:"share"`
+	// Row is the row nearest to the part's most crowded place, or −1 if the part has no rows.
+	Row int `json:"row"`
+	// FreeEnergy is in kT above the lowest part's. Between states that nothing joins it compares their shares, and
+	// otherwise the density at their most crowded places. Placing new rows leaves it as it was fitted.
+	FreeEnergy float64 `json:"free_energy"`
+}
+
+// Barrier is the rise in free energy, in kT, from the bottom of one part to the lowest pass into a neighbouring one.
+// Each pair of neighbours has one in each direction. Where no row lies on the pass, it is a lower bound.
+type Barrier struct {
+	From   int     `json:"from"`
+	To     int     `json:"to"`
+	Height float64 `json:"height"`
 }
 
 // Result holds one entry per input row, in input order, and how it was reached.
@@ -51,8 +67,8 @@ type Result struct {
 	// Motions is nil unless there are several. Motions[m] then holds each row's position along motion m, like T, the
 	// strongest first. Motions[0] is T.
 	Motions [][]float64
-	// Part is nil unless there are several. It then holds each row's state, island or branch, numbered by size from
-	// 0, or −1 for a skipped row.
+	// Part is nil unless there are several. It then holds each row's state, island, branch or well, numbered by size
+	// from 0, or −1 for a skipped row.
 	Part []int64
 
 	Summary
@@ -76,8 +92,13 @@ type Summary struct {
 	// MotionTopologies says of each of Result.Motions whether it closes, and Parts describes each of Result.Part.
 	MotionTopologies []Topology `json:"motion_topologies,omitempty"`
 	Parts            []Part     `json:"parts,omitempty"`
-	// Repeatability is how well two halves of the rows, each fitted alone, agree on the order: 1 if exactly, and 0 if
-	// no better than chance.
+	Barriers         []Barrier  `json:"barriers,omitempty"`
+	// Samples counts the samples of the rows that were each read alone, to measure Support and Repeatability. Where it
+	// is 0, they were not measured, and summary.json has null for either that is 0 here.
+	Samples int `json:"samples"`
+	// Support is the share of the samples that gave this Shape.
+	Support float64 `json:"support"`
+	// Repeatability is how well the samples agree on the order: 1 if exactly, and 0 if no better than chance.
 	Repeatability float64 `json:"repeatability"`
 	// FoundBy names what found the order: spectrum, chain, robinson, component or route.
 	FoundBy string `json:"found_by"`

@@ -137,7 +137,7 @@ func (r *run) result(ctx context.Context, track *model.Track, placed model.Place
 	}
 	result.Parts = nil
 	for p, size := range track.PartSizes(placed) {
-		result.Parts = append(result.Parts, Part{partKind(s.Shape, track.Parts.Junk[p]), size})
+		result.Parts = append(result.Parts, Part{Kind: partKind(s.Shape, track.Parts.Junk[p]), Rows: size})
 	}
 	result.countRows()
 	message.SpellingOf(ctx).ExpandAll(result.Reasons, result.Warnings)
