@@ -7,9 +7,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/spectral-seriation/seriate/internal/argsort"
 	"github.com/spectral-seriation/seriate/internal/parallel"
 	"github.com/spectral-seriation/seriate/internal/pick"
 	"github.com/spectral-seriation/seriate/internal/robust"
@@ -20,8 +17,10 @@ import (
 )
 
 const (
-	// MostRows bounds the square matrix of distances. In fewer than FewestDims a tour through mere noise looks like a chain.
-	MostRows, FewestDims = 2500, 10
+	// In fewer than FewestDims a tour through mere noise looks like a chain.
+	FewestDims = 10
+	// patchRows are enough to tell whether a larger sample is worth a search for every row's neighbours.
+	patchRows = 512
 	// roughShare is how nearly a chain a first, rough tour must look for the search to go on.
 	roughShare = 0.9
 	// adjacencyDiscount puts a chain's adjacency on the scale of its coherence: any tour has much of it.
@@ -52,64 +51,35 @@ type Chain struct {
 	Adjacency float64
 }
 
-// Tour is a short order of a graph's rows.
-type Tour struct {
-	Order    []int
-	Closed   bool
-	Spectrum *shape.Spectrum
-
-	problem        *tour.Problem
-	length, margin float64
-}
-
-// Shortest shortens the orders that some spectra of one graph give, searches further from the best, and returns the
-// shortest. If told to straighten them, it counts their bending too.
-func Shortest(spectra []*shape.Spectrum, closed, straighten bool, kicks int) Tour {
-	graph := spectra[0].Graph
-	best, least := Tour{problem: tour.NewProblem(graph.X, closed), Closed: closed}, math.Inf(1)
-	if straighten {
-		best.problem = best.problem.LocallyScaled()
-	}
-	try := func(start []int, kicks int, s *shape.Spectrum) {
-		t := Tour{problem: best.problem, Closed: closed, Spectrum: s}
-		t.Order, t.length = t.problem.Shorten(start, kicks, graph.Seed)
-		cost := t.length
-		if straighten {
-			t.Order, cost, t.margin = t.problem.Straighten(t.Order)
-			t.length = floats.Sum(t.problem.Steps(t.Order))
-			if !closed {
-				t.length -= t.problem.Steps(t.Order)[len(t.Order)-1]
-			}
-		}
-		if !(cost >= least) {
-			best, least = t, cost
-		}
-	}
-	for _, s := range spectra {
-		try(argsort.Of(s.Keys(closed)), 0, s)
-	}
-	try(best.problem.Greedy(0), 0, best.Spectrum)
-	try(best.Order, kicks, best.Spectrum)
-	return best
-}
-
 // Find tries each of the topologies, and returns nil unless the rows form a chain at least as clear as least.
 func Find(ctx context.Context, sample *curve.Sample, least tour.Chain, topologies []bool, kernel shape.Kernel, threads int) (*Chain, error) {
-	if sample.Len() > MostRows || sample.X.Cols < FewestDims {
+	if sample.X.Cols < FewestDims {
 		return nil, nil
 	}
-	rough := tour.NewProblem(sample.X, true)
-	if order, _ := rough.Shorten(rough.Greedy(0), 0, kernel.Seed); !rough.Measure(order).Reaches(least, roughShare) {
-		return nil, nil
+	x, err := tour.Patches(ctx, sample.X, patchRows, threads)
+	if err != nil {
+		return nil, err
 	}
-	rows := rough.Inliers()
-	spectra, err := shape.Spectra(ctx, sample.Pick(rows).X, bandwidths, kernel, threads)
+	points, greedy, err := prepare(ctx, x, threads)
+	if err == nil && x.Rows < sample.Len() && promises(points, greedy, least) {
+		points, greedy, err = prepare(ctx, sample.X, threads)
+	}
+	if err != nil || !promises(points, greedy, least) {
+		return nil, err
+	}
+	rows := points.Inliers()
+	if x = sample.Pick(rows).X; len(rows) < sample.Len() {
+		if points, greedy, err = prepare(ctx, x, threads); err != nil {
+			return nil, err
+		}
+	}
+	spectra, err := shape.Spectra(ctx, x, bandwidths, kernel, threads)
 	if err != nil {
 		return nil, err
 	}
 	trips := make([]Tour, len(topologies))
 	if err := parallel.For(ctx, threads, len(topologies), func(_, k int) error {
-		trips[k] = Shortest(spectra, topologies[k], true, kicks)
+		trips[k] = shortest(points, greedy, spectra, topologies[k], true, kicks)
 		return nil
 	}); err != nil {
 		return nil, err
@@ -121,13 +91,23 @@ func Find(ctx context.Context, sample *curve.Sample, least tour.Chain, topologie
 	return t.chain(ctx, sample, rows, least)
 }
 
+// promises reports whether a rough tour looks nearly as clear as least.
+func promises(points tour.Points, greedy []int, least tour.Chain) bool {
+	p := points.Problem(true, false)
+	order, _ := p.Shorten(greedy, 0, 0)
+	return p.Measure(order).Reaches(least, roughShare)
+}
+
 // Follow is Find for an order that another method has given. It returns nil unless that is a clear chain.
 func Follow(ctx context.Context, sample *curve.Sample, order []int, closed bool) (*Chain, error) {
-	if sample.Len() > MostRows || sample.X.Cols < FewestDims {
+	if sample.X.Cols < FewestDims {
 		return nil, nil
 	}
-	t := Tour{problem: tour.NewProblem(sample.X, closed).LocallyScaled(), Closed: closed, Order: order}
-	t.margin = t.problem.Margin(order)
+	points, err := tour.NewPoints(ctx, sample.X, 1)
+	if err != nil {
+		return nil, err
+	}
+	t := Tour{problem: points.Problem(closed, true), Closed: closed, Order: order}
 	return t.chain(ctx, sample, robust.Evenly(len(order), len(order)), Clear)
 }
 
@@ -135,7 +115,7 @@ func Follow(ctx context.Context, sample *curve.Sample, order []int, closed bool)
 // by going out and back, which makes it longer or parts neighbours.
 func closes(loop, path Tour) bool {
 	l, p := loop.problem, path.problem
-	if len(l.Jumps(l.WithoutDetours(loop.Order))) > 0 || loop.length > path.length+2*slices.Max(l.Steps(loop.Order)) {
+	if len(l.Jumps(l.WithoutDetours(loop.Order))) > 0 || loop.length() > path.length()+2*slices.Max(l.Steps(loop.Order)) {
 		return false
 	}
 	asPath := p.Measure(path.Order)
@@ -157,6 +137,6 @@ func (t Tour) chain(ctx context.Context, sample *curve.Sample, rows []int, least
 	}
 	scatter, reach := robust.Median(p.Sideways(order)), reachSteps*robust.Quantile(steps, roughShare)
 	f, err := curve.Polyline(ctx, sample, sample.Pick(pick.Of(rows, order)), t.Closed, scatter, reach)
-	finding := verdict.JudgeChain(t.Closed, max(clarity.Coherence, clarity.Adjacency-adjacencyDiscount), t.margin, len(jumps))
+	finding := verdict.JudgeChain(t.Closed, max(clarity.Coherence, clarity.Adjacency-adjacencyDiscount), p.Margin(t.Order), len(jumps))
 	return &Chain{f, finding, t.Spectrum, rows, clarity.Adjacency}, err
 }

@@ -4,11 +4,15 @@ import (
 	"math"
 	"slices"
 
+	"github.com/spectral-seriation/seriate/internal/pick"
 	"github.com/spectral-seriation/seriate/internal/robust"
 )
 
 // ordinary is the share of the points or steps that set the standard for the rest, which allows for some junk.
 const ordinary = 0.85
+
+// mostNearer points between the ends of a step make it a jump in any order that is at all like a chain.
+const mostNearer = 128
 
 // Chain says how well an order agrees with the distances. Any cloud has a short tour, but only in a chain do the
 // distances keep growing along it.
@@ -42,7 +46,7 @@ func (p *Problem) Measure(order []int) (c Chain) {
 				c.Growth++
 			}
 		}
-		near := slices.DeleteFunc(slices.Clone(p.near[point]), func(k int) bool { return k >= p.points })
+		near := p.nearest(point)
 		for k, other := range near[:min(reach, len(near))] {
 			lag := max(place[other]-at, at-place[other])
 			if neighbours++; lag <= reach || (closed && n-lag <= reach) {
@@ -59,15 +63,15 @@ func (p *Problem) Measure(order []int) (c Chain) {
 
 // Inliers returns the points less those that are far from every other: junk, which a tour would use as a bridge
 // between any two places.
-func (p *Problem) Inliers() (points []int) {
+func (p Points) Inliers() (points []int) {
 	const isolated = 2
-	second := make([]float64, p.points)
+	second := make([]float64, p.x.Rows)
 	for point := range second {
-		second[point] = p.between(point, p.near[point][1])
+		second[point] = p.toNearest(point, 1)
 	}
 	limit := isolated * robust.Quantile(second, ordinary)
 	for point := range second {
-		if p.between(point, p.near[point][0]) <= limit {
+		if p.toNearest(point, 0) <= limit {
 			points = append(points, point)
 		}
 	}
@@ -83,49 +87,77 @@ func (p *Problem) Steps(order []int) []float64 {
 	return steps
 }
 
-// Jumps returns the places in an order after which it steps to a stranger, the most striking first. A step is judged
-// by how many points are nearer, not by its length, because in many dimensions all strangers are about equally far.
-// The step from the last point back to the first is among those judged.
+// Jumps returns the places in an order after which it steps to a stranger. A step is judged by how many points are
+// nearer, not by its length, because in many dimensions all strangers are about equally far. The step from the last
+// point back to the first is among those judged.
 func (p *Problem) Jumps(order []int) (places []int) {
-	n := len(order)
-	nearer := func(a, b int) (count int) {
-		for _, other := range order {
-			if other != a && p.between(a, other) <= p.between(a, b) {
-				count++
-			}
-		}
-		return count
-	}
+	n, nearer := len(order), p.counter(order)
 	ranks := make([]float64, n)
 	for at, a := range order {
 		b := order[(at+1)%n]
 		ranks[at] = float64(max(nearer(a, b), nearer(b, a)))
 	}
-	// Among points placed at random, each further neighbour halves the chance that all lie on one side.
-	limit := max(min(math.Log2(float64(n))+5, 0.7*float64(n)), 3*robust.Quantile(ranks, ordinary))
-	for at, rank := range ranks {
-		if rank > limit {
-			places = append(places, at)
-		}
+	// Among points placed at random, each further neighbour halves the chance that all lie on one side. The odds
+	// against a false jump anywhere grow with the order, which can then afford them.
+	odds := max(32, float64(n)/2)
+	limit := max(min(math.Log2(odds*float64(n)), 0.7*float64(n)), 3*robust.Quantile(ranks, ordinary))
+	return pick.Where(n, func(at int) bool { return ranks[at] > limit })
+}
+
+// counter returns a function that counts the points of an order that are no further from a than b is, up to about
+// mostNearer. It spreads from a through neighbours and along the order, as far as they stay that near.
+func (p *Problem) counter(order []int) func(a, b int) int {
+	place, seenIn, call := slices.Repeat([]int{-1}, p.points), make([]int, p.points), 0
+	for at, point := range order {
+		place[point] = at
 	}
-	slices.SortStableFunc(places, func(a, b int) int { return int(ranks[b] - ranks[a]) })
-	return places
+	var within []int
+	return func(a, b int) (count int) {
+		call++
+		radius := p.between(a, b)
+		within, seenIn[a] = append(within[:0], a), call
+		visit := func(point int) {
+			if seenIn[point] != call && p.between(a, point) <= radius {
+				if within = append(within, point); place[point] >= 0 {
+					count++
+				}
+			}
+			seenIn[point] = call
+		}
+		for k := 0; k < len(within) && count < mostNearer; k++ {
+			for _, point := range p.nearest(within[k]) {
+				visit(int(point))
+			}
+			if at := place[within[k]]; at >= 0 {
+				visit(order[(at+1)%len(order)])
+				visit(order[(at+len(order)-1)%len(order)])
+			}
+			if radius < p.toNearest(a, candidates) {
+				break // a's own neighbours hold them all
+			}
+		}
+		return count
+	}
 }
 
 // WithoutDetours drops the short runs of an order that lie far out of its way: junk, which a tour must visit too.
 func (p *Problem) WithoutDetours(order []int) []int {
 	const detour = 2.5
-	usual, kept := robust.Quantile(p.Steps(order), ordinary), slices.Clone(order)
+	usual, spare := robust.Quantile(p.Steps(order), ordinary), (1-ordinary*ordinary)*float64(len(order))
 	for run := 1; run <= longestRun; run++ {
-		for at := 0; at < len(kept) && float64(len(kept)) > ordinary*ordinary*float64(len(order)); at++ {
-			n := len(kept)
-			before, first, last, after := kept[(at+n-1)%n], kept[at], kept[(at+run-1)%n], kept[(at+run)%n]
-			if min(p.between(before, first), p.between(last, after)) > detour*max(p.between(before, after), usual) && at+run <= n {
-				kept = slices.Delete(kept, at, at+run)
+		n := len(order)
+		kept, before := make([]int, 0, n), order[n-1]
+		for at := 0; at < n; at++ {
+			first, last, after := order[at], order[(at+run-1)%n], order[(at+run)%n]
+			if spare > 0 && at+run <= n && min(p.between(before, first), p.between(last, after)) > detour*max(p.between(before, after), usual) {
+				at, spare = at+run-1, spare-float64(run)
+			} else {
+				kept, before = append(kept, first), first
 			}
 		}
+		order = kept
 	}
-	return kept
+	return order
 }
 
 // Sideways returns how far each inner point of an order lies from the segment between its neighbours.
@@ -137,20 +169,4 @@ func (p *Problem) Sideways(order []int) []float64 {
 		distances[at] = math.Sqrt(max(ab*ab+along*along-along*(ab*ab+ac*ac-bc*bc)/(ac+math.SmallestNonzeroFloat32), 0))
 	}
 	return distances
-}
-
-// Greedy returns the order that always steps to the nearest point not yet visited.
-func (p *Problem) Greedy(start int) []int {
-	order := make([]int, p.points)
-	for i := range order {
-		order[i] = (start + i) % p.points
-	}
-	for at := 1; at < len(order); at++ {
-		for k := at + 1; k < len(order); k++ {
-			if p.between(order[at-1], order[k]) < p.between(order[at-1], order[at]) {
-				order[at], order[k] = order[k], order[at]
-			}
-		}
-	}
-	return order
 }
