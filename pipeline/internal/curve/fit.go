@@ -75,6 +75,9 @@ func (f *Fit) On(ctx context.Context, s *Sample, effort Effort) (*Fit, error) {
 
 // Improve runs EM until it stops paying, and returns the best fit that it met.
 func (f *Fit) Improve(ctx context.Context, effort Effort) (*Fit, error) {
+	if f.isPolyline() {
+		return f, ctx.Err()
+	}
 	// On a large sample a step's gain is measured well enough to stop at the first that has none.
 	best, idle, patience := f, 0, 2
 	if f.Sample.Len() > 2*manyRows {
@@ -164,6 +167,9 @@ func (f *Fit) maximise(ctx context.Context, effort Effort) (*Fit, error) {
 
 // Refined returns the curve after one more step of EM, on sums over any number of rows.
 func (f *Fit) Refined(sums *Sums) *Curve {
+	if f.isPolyline() {
+		return &f.Curve
+	}
 	next := &Fit{Curve: f.Curve, Sample: f.Sample}
 	next.trace(f.splineFor(sums), occupancyOf(f.Density), Effort{Thorough: true})
 	return &next.Curve

@@ -41,3 +41,6 @@ func Polyline(ctx context.Context, s *Sample, ordered Points, closed bool, scatt
 	NewLocator(&f.Curve).Place(f.Placements, s.Points, nil, new(Workspace))
 	return f, ctx.Err()
 }
+
+// isPolyline reports whether the fit has no spline. EM leaves it alone, since smoothing would cut its corners.
+func (f *Fit) isPolyline() bool { return f.knots == 0 }
