@@ -53,9 +53,6 @@ func Find(ctx context.Context, p Problem, opt Options) (s *Solution, err error) 
 }
 
 func asChain(ctx context.Context, p Problem, least tour.Chain, opt Options) (*Solution, error) {
-	if opt.givenBandwidth() > 0 || opt.Partial {
-		return nil, nil
-	}
 	c, err := chain.Find(ctx, curve.NewSample(p.Points(p.Width)), least, opt.topologies(), opt.Kernel, opt.Threads)
 	if c == nil || err != nil {
 		return nil, err
