@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -9,6 +10,7 @@ import (
 	"github.com/spectral-seriation/seriate/internal/fault"
 	"github.com/spectral-seriation/seriate/internal/parallel"
 	"github.com/spectral-seriation/seriate/internal/sysmem"
+	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
 	"github.com/spectral-seriation/seriate/pipeline/internal/model"
 	"github.com/spectral-seriation/seriate/pipeline/internal/variances"
 )
@@ -64,6 +66,14 @@ func (r *run) weigh(ctx context.Context, m *model.Model, placed model.Placed, re
 	for i := range at {
 		at[i] /= model.Turn
 	}
+	prior := variances.Prior{Closed: m.Curve.Closed, To: 1, Shares: make([]float64, deblur.Cells)}
+	if refit && !prior.Closed {
+		var err error
+		if prior.From, prior.To, err = variances.Ends(ctx, in, at, sd, placed.Outlier); err != nil {
+			return err
+		}
+		in.Advance = r.comm.Stage("variances", r.table.Rows)
+	}
 	scatter, err := variances.Read(ctx, in, at, sd, placed.Outlier)
 	if err != nil {
 		return err
@@ -72,25 +82,38 @@ func (r *run) weigh(ctx context.Context, m *model.Model, placed model.Placed, re
 	for i, part := range placed.Part {
 		placed.Outlier[i] = placed.Outlier[i] || part >= 0 && m.Parts.Junk[part]
 	}
-	prior := variances.Prior{Closed: m.Curve.Closed, To: 1, Shares: make([]float64, deblur.Cells)}
 	if refit {
-		prior = variances.Estimate(at, sd, placed.Outlier, m.Curve.Closed)
+		prior.Estimate(at, sd, placed.Outlier)
 		m.Track = m.Spanning(model.Turn*prior.From, model.Turn*prior.To, prior.Shares)
 	}
 	// The prior is read back from the model, so that placing these rows later gives the same t.
 	for j := range prior.Shares {
 		prior.Shares[j] = densityAt(&m.Track, model.Turn*(float64(j)+0.5)/deblur.Cells)
 	}
+	doubt := curveDoubt(&m.Curve, scatter.Width, cmp.Or(r.summary.Rows, r.table.Rows))
 	return parallel.Ranges(ctx, r.comm.Threads, len(at), r.table.Chunk, func(_, lo, hi int) error {
 		for i := lo; i < hi; i++ {
 			if !math.IsNaN(at[i]) {
 				mean, spread := prior.Posterior(at[i], sd[i])
-				variance := spread*spread + m.Curve.Drift.At(m.Position(model.Turn*mean))
+				variance := spread*spread + doubt.At(m.Position(model.Turn*mean))
 				at[i], sd[i] = model.Turn*mean, model.Turn*math.Sqrt(min(variance, 1.0/12))
 			}
 		}
 		return nil
 	})
+}
+
+// curveDoubt returns what the errors of a curve through so many rows add to the variance of a position. A quiet direction
+// fixes a row's place on the curve, but not the curve's ends and arc length, which are as unsure as rows of the given width
+// leave them.
+func curveDoubt(c *curve.Curve, width float64, rows int) curve.Drift {
+	doubt, anywhere, atEnds := c.Drift, max(c.Slack-1, 0)*width*width, width/float64(rows)
+	if c.Closed {
+		atEnds = 0
+	}
+	doubt.Start, doubt.End = max(doubt.Start, atEnds)+anywhere, max(doubt.End, atEnds)+anywhere
+	doubt.Middle += anywhere / 2
+	return doubt
 }
 
 // compareScatter warns of variances that are at odds with how far the rows lie from the curve.

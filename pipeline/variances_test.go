@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/spectral-seriation/seriate/internal/pick"
+	"github.com/spectral-seriation/seriate/metrics"
 	"github.com/spectral-seriation/seriate/pipeline"
 )
 
@@ -94,6 +96,66 @@ func TestVariancesCalibrateEachRow(t *testing.T) {
 		}
 		if apart > 0.05 {
 			t.Errorf("an arc of %.1f is placed again %.3f standard deviations away", angle, apart)
+		}
+	}
+}
+
+const quietCols = 10
+
+// quietArc draws rows of an arc that bends into its first column, whose noise is a share of the others'. They are then
+// turned through an angle towards the last column. It also returns their covariance to a power, which is the same for all.
+func quietArc(rows int, share, angle, power float64, seed uint64) (x, matrix, truth []float64) {
+	const noise, last = 0.02, quietCols - 1
+	random := rand.New(rand.NewPCG(seed, 13))
+	sin, cos := math.Sincos(angle)
+	for range rows {
+		u, row := random.Float64(), make([]float64, quietCols)
+		for j := range row {
+			row[j] = noise * random.NormFloat64()
+		}
+		quiet := math.Cos(3*u) + share*row[0]
+		row[0], row[1], row[last] = cos*quiet-sin*row[last], row[1]+math.Sin(3*u), sin*quiet+cos*row[last]
+		x, truth = append(x, row...), append(truth, turn*u)
+	}
+	direction, usual := [quietCols]float64{0: cos, last: sin}, math.Pow(noise*noise, power)
+	for j := range quietCols {
+		for k := range quietCols {
+			matrix = append(matrix, usual*(math.Pow(share*share, power)-1)*direction[j]*direction[k])
+		}
+		matrix[j*quietCols+j] += usual
+	}
+	return x, matrix, truth
+}
+
+func TestAQuietDirectionDoesNoHarm(t *testing.T) {
+	const rows, seeds = 1000, 4
+	for name, c := range map[string]struct {
+		share, angle, power float64
+		diagonal            bool
+	}{
+		"variances": {0.1, 0, 1, true}, "precisions": {0.03, 0, -1, true},
+		"covariances": {0.1, 0.7, 1, false}, "precision matrices": {0.03, 0.7, -1, false},
+	} {
+		var misses, covered [3]float64 // without the variances, with them, and placed with them
+		for seed := range uint64(seeds) {
+			x, stated, truth := quietArc(rows, c.share, c.angle, c.power, seed)
+			if c.diagonal {
+				stated = pick.Of(stated, pick.Where(len(stated), func(k int) bool { return k%(quietCols+1) == 0 }))
+			}
+			table := pipeline.Float64Rows(x, quietCols)
+			opt := pipeline.Options{Variances: pipeline.Float64Rows(slices.Repeat(stated, rows), len(stated)), Precisions: c.power < 0}
+			weighed := ordered(t, table, opt)
+			for k, r := range []*pipeline.Result{ordered(t, table, pipeline.Options{}), weighed, placed(t, weighed.Model, table, opt)} {
+				miss, err := metrics.MeanTimeError(truth, r.T, false)
+				check(t, err)
+				share, err := metrics.Coverage(truth, r.T, r.SD, 1.645, false)
+				check(t, err)
+				misses[k], covered[k] = misses[k]+miss/seeds, covered[k]+share/seeds
+			}
+		}
+		t.Log(name, misses, covered)
+		if max(misses[1], misses[2]) > misses[0] || min(covered[1], covered[2]) < 0.85 {
+			t.Errorf("%s: t is off by %.4f, and the intervals cover %.2f", name, misses, covered)
 		}
 	}
 }

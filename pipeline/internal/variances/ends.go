@@ -22,26 +22,34 @@ const (
 // reading is a place measured from an end, inwards. It stands for count rows.
 type reading struct{ at, sd, count float64 }
 
+// ends returns both ends, from the readings that say anything.
+func ends(at, sd []float64) (from, to float64) {
+	if from, to = end(at, sd, 0), end(at, sd, 1); from < to {
+		return from, to
+	}
+	return 0, 1
+}
+
 // end returns the likeliest place at which the rows stop, for the end that was thought to be at 0 or at 1.
 //
 // Near an end e the density is taken to be exp(βu) for u > e. A reading y with noise σ then has the density
 // exp(βy + β²σ²/2) Φ((y − e)/σ + βσ), which is divided by its integral up to where the readings are cut off.
 // So the rows that are sure of their place decide, and noisy ones may lie far beyond.
-func end(at, sd []float64, off []bool, thought float64) float64 {
+func end(at, sd []float64, thought float64) float64 {
 	sign := 1 - 2*thought
 	within := func(cut float64) (near []reading) {
 		for i, y := range at {
-			if y = sign * (y - thought); y <= cut && sd[i] < unknown && !off[i] {
+			if y = sign * (y - thought); y <= cut && sd[i] < unknown {
 				near = append(near, reading{y, sd[i], 1})
 			}
 		}
 		slices.SortFunc(near, func(a, b reading) int { return cmp.Or(cmp.Compare(a.at, b.at), cmp.Compare(a.sd, b.sd)) })
 		return near
 	}
-	width := typical(sd)
+	width := typical(sd, func(i int) bool { return sign*(at[i]-thought) < 0.5 })
 	sure := []float64{1.0 / 3}
 	for i, y := range at {
-		if y = sign * (y - thought); y < sure[len(sure)-1] && sd[i] <= width && !off[i] {
+		if y = sign * (y - thought); y < sure[len(sure)-1] && sd[i] <= width && sd[i] < unknown {
 			place, _ := slices.BinarySearch(sure, y)
 			sure = slices.Insert(sure, place, y)[:min(len(sure)+1, sureRows)]
 		}
@@ -69,11 +77,11 @@ func end(at, sd []float64, off []bool, thought float64) float64 {
 	return thought + sign*edge
 }
 
-// typical returns the median of a sample of the values that are not NaN.
-func typical(values []float64) float64 {
+// typical returns the median of a sample of the values that count.
+func typical(values []float64, counts func(i int) bool) float64 {
 	sample := []float64{unknown}
 	for i := 0; i < len(values); i += len(values)/sampleRows + 1 {
-		if !math.IsNaN(values[i]) {
+		if counts(i) {
 			sample = append(sample, values[i])
 		}
 	}

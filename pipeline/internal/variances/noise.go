@@ -3,6 +3,8 @@ package variances
 import (
 	"errors"
 	"math"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // jitter is added to a matrix, as a share of its diagonal, so that one that is singular but for rounding passes.
@@ -13,8 +15,10 @@ var errNotVariance = errors.New("is NaN or negative, or a matrix that is not sym
 // noise is one row's covariance over the columns in use, ready to measure distances by.
 type noise struct {
 	// factor has the inverse of each standard deviation or, if full, the lower Cholesky factor with its diagonal inverted.
-	factor  []float64
-	full    bool
+	factor []float64
+	full   bool
+	// added is the variance λ that blunt last put on every direction.
+	added   float64
 	scratch []float64
 }
 
@@ -61,6 +65,38 @@ func (n *noise) set(in *Input, stated []float64, excess float64) error {
 		return errNotVariance
 	}
 	return nil
+}
+
+// blunt adds the geometric mean of the variances to every direction, so that none is trusted far beyond the others.
+// Where a curve runs nearly square to a quiet direction, the least error in its slope moves a sharp reading a long way.
+func (n *noise) blunt() {
+	if !n.full {
+		n.added = geometricMean(n.factor, 1)
+		for j, f := range n.factor {
+			n.factor[j] = 1 / math.Sqrt(1/(f*f)+n.added)
+		}
+		return
+	}
+	d := int(math.Sqrt(float64(len(n.factor))))
+	n.added, n.scratch = geometricMean(n.factor, d+1), append(n.scratch[:0], n.factor...)
+	l := n.scratch
+	for i := range d {
+		l[i*d+i] = 1 / l[i*d+i]
+		for j := range i + 1 {
+			n.factor[i*d+j] = dot(l[j*d:][:j+1], l[i*d:])
+		}
+		n.factor[i*d+i] += n.added
+	}
+	cholesky(n.factor, d)
+}
+
+// geometricMean returns that of the variances whose inverse roots are every stride-th value.
+func geometricMean(factor []float64, stride int) float64 {
+	var sum, count float64
+	for j := 0; j < len(factor); j += stride {
+		sum, count = sum+math.Log(factor[j]), count+1
+	}
+	return math.Exp(-2 * sum / count)
 }
 
 // invert returns the lower half of (P + least·I)⁻¹, or nil if that is not positive.
@@ -125,6 +161,18 @@ func (n *noise) whiten(r []float64) {
 	}
 	for j, f := range n.factor {
 		r[j] *= f
+	}
+}
+
+// whitenTransposed follows whiten to give Σ⁻¹r.
+func (n *noise) whitenTransposed(r []float64) {
+	if !n.full {
+		n.whiten(r)
+		return
+	}
+	for d, i := len(r), len(r)-1; i >= 0; i-- {
+		r[i] *= n.factor[i*d+i]
+		floats.AddScaled(r[:i], -r[i], n.factor[i*d:][:i])
 	}
 }
 

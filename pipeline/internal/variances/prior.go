@@ -21,27 +21,21 @@ type Prior struct {
 	Shares   []float64
 }
 
-// Estimate finds the prior from the readings of the rows that are not off the curve.
-func Estimate(at, sd []float64, off []bool, closed bool) Prior {
-	p := Prior{Closed: closed, To: 1, Shares: make([]float64, deblur.Cells)}
-	if !closed {
-		if from, to := end(at, sd, off, 0), end(at, sd, off, 1); from < to {
-			p.From, p.To = from, to
-		}
-	}
+// Estimate finds the shares from the readings of the rows that are not off the curve.
+func (p *Prior) Estimate(at, sd []float64, off []bool) {
+	p.Shares = make([]float64, deblur.Cells)
 	var tally deblur.Tally
 	for i := range at {
 		if y, width := p.rescale(at[i], sd[i]); !off[i] {
 			tally.Add(y, width)
 		}
 	}
-	if density := tally.Fit(closed, nil); density != nil {
+	if density := tally.Fit(p.Closed, nil); density != nil {
 		copy(p.Shares, density.Shares)
 	}
 	for j := range p.Shares {
 		p.Shares[j] = (1-leastShare)*p.Shares[j] + leastShare/deblur.Cells
 	}
-	return p
 }
 
 func (p *Prior) rescale(at, sd float64) (float64, float64) {

@@ -12,6 +12,7 @@ import (
 	"github.com/spectral-seriation/seriate/formats"
 	"github.com/spectral-seriation/seriate/internal/fault"
 	"github.com/spectral-seriation/seriate/internal/parallel"
+	"github.com/spectral-seriation/seriate/internal/robust"
 )
 
 const (
@@ -59,6 +60,8 @@ func Bytes(cols, width, threads int) int64 {
 type Scatter struct {
 	// Ratio is the median squared distance over that expected, and Excess the standard deviation that was added.
 	Ratio, Excess float64
+	// Width is the median standard deviation of a blunt reading.
+	Width float64
 }
 
 // Read replaces each row's rough position in at by its reading, with its standard deviation in sd. It clears off for
@@ -77,6 +80,28 @@ func Read(ctx context.Context, in Input, at, sd []float64, off []bool) (Scatter,
 			sd[row] = min(sd[row]*math.Sqrt(q/cut), unknown)
 		}
 	})
+}
+
+// Ends returns the positions at which the rows of an open curve start and stop. It moves each rough position in at to
+// a blunt reading, and overwrites sd.
+func Ends(ctx context.Context, in Input, at, sd []float64, off []bool) (from, to float64, err error) {
+	in.measure()
+	scatter, err := in.scatter(at)
+	if err != nil {
+		return 0, 1, err
+	}
+	cut := in.acrossQuantile(1 - offChance)
+	err = in.each(ctx, at, scatter.Excess, func(r *reader, row int) {
+		peak, q, _ := r.closest(at[row], cut)
+		r.blunt()
+		at[row], _, _ = r.descend(peak)
+		// The end is what is in question, and a row whose noise lets it be sure further in would be less so there.
+		if sd[row] = r.bluntWidth(min(max(math.Round(at[row]), 0), 1)); off[row] && q > cut {
+			sd[row] = unknown
+		}
+	})
+	from, to = ends(at, sd)
+	return from, to, err
 }
 
 // Widen is for positions that are only a projection on the curve, and stay as they are. It raises each standard
@@ -168,6 +193,12 @@ func (in *Input) scatter(at []float64) (Scatter, error) {
 			hi = s.Excess
 		}
 	}
+	widths := make([]float64, len(sample))
+	for i := 0; i < len(sample) && err == nil; i++ {
+		sample[i].blunt()
+		widths[i] = sample[i].bluntWidth(at[sample[i].first])
+	}
+	s.Width = robust.Median(widths)
 	return s, err
 }
 

@@ -79,6 +79,18 @@ func (r *reader) descend(position float64) (at, q, sd float64) {
 	return position, q, sd
 }
 
+// bluntWidth returns the standard deviation that a row's own noise gives its reading at a position, after blunt. With the
+// tangent t and w = (V + λI)⁻¹t, that is √(wᵀVw)/wᵀt.
+func (r *reader) bluntWidth(position float64) float64 {
+	a, b, _ := r.segment(position)
+	floats.SubTo(r.tangent, b, a)
+	r.whiten(r.tangent)
+	sharpness := dot(r.tangent, r.tangent)
+	r.whitenTransposed(r.tangent)
+	variance := max(sharpness-r.added*dot(r.tangent, r.tangent), 0)
+	return min(max(math.Sqrt(variance)/(sharpness*float64(len(r.Points)-1)), finest), unknown)
+}
+
 // closest returns the least q near a first guess or, if that is above cut, anywhere.
 func (r *reader) closest(guess, cut float64) (at, q, sd float64) {
 	if at, q, sd = r.descend(guess); q <= cut {

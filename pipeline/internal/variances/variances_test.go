@@ -73,7 +73,7 @@ func TestEndsAreThoseOfTheTruePlaces(t *testing.T) {
 	for i := range at {
 		at[i] = from + (to-from)*random.Float64() + sd[i]*random.NormFloat64()
 	}
-	if p := Estimate(at, sd, make([]bool, rows), false); math.Abs(p.From-from) > 0.004 || math.Abs(p.To-to) > 0.004 {
-		t.Errorf("the ends are %g and %g", p.From, p.To)
+	if start, stop := ends(at, sd); math.Abs(start-from) > 0.004 || math.Abs(stop-to) > 0.004 {
+		t.Errorf("the ends are %g and %g", start, stop)
 	}
 }
