@@ -12,6 +12,8 @@ import (
 	"slices"
 	"unsafe"
 
+	"github.com/spectral-seriation/seriate/cmd/internal/portable"
+	"github.com/spectral-seriation/seriate/cmd/internal/recap"
 	"github.com/spectral-seriation/seriate/formats/detect"
 	"github.com/spectral-seriation/seriate/internal/sysmem"
 	"github.com/spectral-seriation/seriate/particles"
@@ -34,7 +36,7 @@ type particleOptions struct {
 
 // particleSummary is a summary with what the command's has under "particles".
 type particleSummary struct {
-	*pipeline.Summary
+	pipeline.Summary
 	Shape     []int              `json:"row_shape"`
 	PixelSize float64            `json:"pixel_size"`
 	Findings  particles.Findings `json:"particles"`
@@ -91,7 +93,8 @@ func (j *job) onParticles(ctx context.Context, path string, model *particles.Mod
 		return err
 	}
 	r.Warnings = slices.Concat(in.Notes, r.Warnings)
-	j.result, j.particles, j.summary = r.Result, r, particleSummary{&r.Summary, in.Shape, in.PixelSize, r.Findings}
+	j.result, j.particles = r.Result, r
+	j.summary = portable.JSON(particleSummary{recap.Known(r.Summary), in.Shape, in.PixelSize, r.Findings})
 	j.pinArrays()
 	for _, values := range [][]float32{r.Latent, r.Precision, r.Mean} {
 		if values != nil {

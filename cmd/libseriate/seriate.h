@@ -154,8 +154,8 @@ int seriate_results(seriate_handle job, seriate_result *result, seriate_error *e
  * gives NULL past the last motion, and for every number if there are not several. The array belongs to the job. */
 int seriate_motion(seriate_handle job, int32_t motion, double **t, seriate_error *error);
 
-/* Gives each row's state, island or branch, numbered by size from 0, with -1 for a skipped row. It gives NULL if there
- * are not several. The array belongs to the job. */
+/* Gives each row's state, island, branch or well, numbered by size from 0, with -1 for a skipped row. Any shape can have
+ * wells. It gives NULL if there are not several parts. The array belongs to the job. */
 int seriate_parts(seriate_handle job, int64_t **part, seriate_error *error);
 
 /* Gives a new handle to the model of a job that has ended well, or 0 for that of a matrix, which has none. */
@@ -184,8 +184,9 @@ int seriate_save(seriate_handle model, void *buffer, int64_t capacity, int64_t *
 int seriate_report(seriate_handle job, const seriate_rows *rows, const seriate_rows *color, const seriate_rows *map,
                    const char *about, void *buffer, int64_t capacity, int64_t *size, seriate_error *error);
 /* Writes JSON. A model gives {"columns", "topology"}. A job gives its progress as {"stage", "done", "total"}, with
- * "summary" once it has ended well: the shape, the verdict, the repeatability and the rest of the command's
- * summary.json. "notes" then repeats the warnings that say the input may have been given to the wrong function. */
+ * "summary" once it has ended well: the shape, the verdict, the parts, the barriers and the rest of the command's
+ * summary.json. Its "support" and "repeatability" are null if they were not measured. "notes" then repeats the warnings
+ * that say the input may have been given to the wrong function. */
 int seriate_describe(seriate_handle handle, void *buffer, int64_t capacity, int64_t *size, seriate_error *error);
 
 /* Releases a handle. A job that still runs is cancelled, and reads no more of its input once this returns. A

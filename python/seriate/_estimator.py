@@ -22,8 +22,8 @@ class Seriation(Transformer):
     Since t is all that a pipeline passes on, a verdict other than "curve" gives a UserWarning.
 
     Attributes:
-        result_: The Result of the fit. Its t, order, t_sd, outlier, motions, part, shape, topology, verdict,
-            repeatability, found_by and model are also attributes here, as t_, order_ and so on.
+        result_: The Result of the fit. Its t, order, t_sd, outlier, motions, part, parts, barriers, shape, support,
+            topology, verdict, repeatability, found_by and model are also attributes here, as t_, order_ and so on.
         n_features_in_: The number of values in a row.
         feature_names_in_: The names of the columns, if fit was given a data frame that has them.
     """
@@ -66,6 +66,7 @@ class Seriation(Transformer):
         self.result_, self.model_ = result, result.model
         self.t_, self.order_, self.t_sd_, self.outlier_ = result.t, result.order, result.t_sd, result.outlier
         self.shape_, self.motions_, self.part_ = result.shape, result.motions, result.part
+        self.support_, self.parts_, self.barriers_ = result.support, result.parts, result.barriers
         self.topology_, self.verdict_ = result.topology, result.verdict
         self.repeatability_, self.found_by_ = result.repeatability, result.found_by
         self._record_columns(X, result.model.columns)

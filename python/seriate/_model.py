@@ -7,7 +7,7 @@ import math
 import os
 import warnings
 from pathlib import Path
-from typing import Any, Callable, Literal
+from typing import Any, Callable, Literal, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,10 +17,11 @@ from ._errors import SeriateError
 from ._files import FilePath, write_whole
 from ._library import Handle, call
 from ._options import Progress, encode
+from ._parts import Barrier, Part
 from ._report import Report
 
-# The keys of the summary that are also attributes of a Result.
-_FINDINGS = ("shape", "topology", "verdict", "repeatability", "found_by", "reasons", "warnings")
+# The keys of the summary that are attributes of a Result just as they are.
+_FINDINGS = ("shape", "topology", "verdict", "found_by", "reasons", "warnings")
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -50,11 +51,17 @@ class Result:
     motions: NDArray[np.float64] | None = None
     """If there are several motions, a column of positions for each, the strongest first. Column 0 is t."""
     part: NDArray[np.int64] | None = None
-    """If there are several states, islands or branches, each row's, numbered by size from 0; -1 for a skipped row."""
+    """If there are several, each row's state, island, branch or well, by size from 0; -1 for a skipped row."""
     repeatability: float = math.nan
-    """How well two halves of the rows, each fitted alone, agree on the order: 1 if exactly, 0 if only by chance."""
+    """How well samples of the rows, each read alone, agree on the order: from 0 for chance to 1, or NaN if unknown."""
     found_by: str = ""
     """What found the order: "spectrum", "chain", "robinson", "component", "route" or "particles"."""
+    support: float = math.nan
+    """The share of those samples that give this shape, or NaN if unknown. Below 0.8 the shape is unsure."""
+    parts: Sequence[Part] = ()
+    """Describes each number in part. It is empty if that is None."""
+    barriers: Sequence[Barrier] = ()
+    """One in each direction for each pair of neighbouring wells or states."""
 
     def __repr__(self) -> str:
         return (
@@ -109,7 +116,7 @@ class Model:
 
         Args:
             motion: The column of Result.motions that t runs along.
-            part: Keeps to the rows of one state or branch.
+            part: Keeps to the rows of one state, branch or well.
         """
         for name, number in (("motion", motion), ("part", part or 0)):
             if not 0 <= number < 2**31:  # ctypes would wrap it round
@@ -166,10 +173,14 @@ def _collect(job: Handle) -> Result:
     for note in description.get("notes", []):
         warnings.warn(note, stacklevel=4)
     summary = description["summary"]
-    for key in ("reasons", "warnings"):
-        summary[key] = summary[key] or []
     model = Handle().create("model", job.number)
     findings = {key: summary[key] for key in _FINDINGS}
-    if not summary["shape"]:  # such a model has no repeatability either
-        del findings["repeatability"]
+    findings.update({key: _number(summary[key]) for key in ("repeatability", "support")})
+    findings["parts"] = [{**part, "free_energy": _number(part["free_energy"])} for part in summary.get("parts", [])]
+    findings["barriers"] = [{**each, "height": _number(each["height"])} for each in summary.get("barriers", [])]
     return Result(**result_arrays(job), **findings, summary=summary, model=Model(model) if model.number else None)
+
+
+def _number(value: float | None) -> float:
+    """Turns JSON's null into NaN, which can be formatted and compared."""
+    return math.nan if value is None else float(value)

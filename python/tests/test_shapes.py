@@ -1,3 +1,5 @@
+import json
+import math
 import pickle
 
 import numpy as np
@@ -51,6 +53,37 @@ def test_states_are_labelled_and_placed():
     for wrong in (3, -2, 2**32):
         with pytest.raises(seriate.SeriateError, match="no part"):
             result.model.point(1, part=wrong)
+
+
+def test_parts_and_barriers_are_described():
+    x, group = draw_states(0)
+    with pytest.warns(UserWarning, match="verdict"):
+        estimator = seriate.Seriation().fit(x)
+    result = estimator.result_
+    assert [(part["kind"], part["rows"]) for part in result.parts] == [("state", 300), ("state", 200), ("state", 100)]
+    assert [part["share"] for part in result.parts] == pytest.approx(np.bincount(group) / 600)
+    assert all(isinstance(part["free_energy"], float) for part in result.parts)
+    assert result.barriers == result.summary.get("barriers", [])
+    assert estimator.support_ is result.support and estimator.parts_ is result.parts
+    assert estimator.barriers_ is result.barriers
+
+
+def place_with_summary(model, rows, path, **changes):
+    """Places rows on a copy of a model whose stored summary has been changed."""
+    model.save(path)
+    arrays = dict(np.load(path))
+    summary = {**json.loads(arrays["summary"].tobytes()), **changes}
+    np.savez(path, **{**arrays, "summary": np.frombuffer(json.dumps(summary).encode(), np.uint8)})
+    return seriate.Model.load(path).place(rows)
+
+
+def test_what_was_not_measured_is_nan(fitted, x, tmp_path):
+    got = place_with_summary(fitted.model, x, tmp_path / "m.npz", samples=0, support=0, repeatability=0)
+    assert (got.summary["support"], got.summary["repeatability"]) == (None, None)
+    assert math.isnan(got.support) and f"{got.repeatability:.2f}" == "nan" and not got.repeatability > 0.9
+    assert (got.parts, got.barriers) == ([], [])
+    got = place_with_summary(fitted.model, x, tmp_path / "m.npz", samples=5, support=0.6, repeatability=0)
+    assert (got.support, got.repeatability, got.summary["repeatability"]) == (0.6, 0, 0)
 
 
 def test_a_route_runs_between_its_rows(tmp_path):

@@ -117,3 +117,19 @@ func TestDamagedRunIsRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestWhatWasNotMeasuredIsNull(t *testing.T) {
+	for samples, want := range []string{`"support":null,"repeatability":null`, `"support":0,"repeatability":0`} {
+		run, dir := sample(), t.TempDir()
+		run.Samples = samples
+		if _, err := (Folder{Path: dir}).Write(t.Context(), run, Timing{}, 1); err != nil {
+			t.Fatal(err)
+		}
+		if summary := strings.Join(strings.Fields(string(content(t, dir, SummaryFile))), ""); !strings.Contains(summary, want) {
+			t.Errorf("%s is missing from %s", want, summary)
+		}
+		if got, err := Read(dir, false); err != nil || got.Samples != samples || got.Support != 0 || got.Repeatability != 0 {
+			t.Errorf("read %+v, %v", got.Result, err)
+		}
+	}
+}

@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/spectral-seriation/seriate/cmd/internal/outdir"
+	"github.com/spectral-seriation/seriate/cmd/internal/portable"
+	"github.com/spectral-seriation/seriate/cmd/internal/recap"
 	"github.com/spectral-seriation/seriate/cmd/internal/report"
 	"github.com/spectral-seriation/seriate/formats/npy"
 	"github.com/spectral-seriation/seriate/particles"
@@ -94,11 +96,11 @@ func (f Folder) Check(hasModel, hasNames bool) error {
 func (f Folder) Write(ctx context.Context, run Run, timing Timing, threads int) (notes []string, err error) {
 	began := time.Now()
 	return f.target().Publish(ctx, threads, run.files(), func(listing outdir.Listing) any {
-		s := summary{Summary: run.Summary, Input: run.Input, Listing: listing}
+		s := summary{Summary: recap.Known(run.Summary), Input: run.Input, Listing: listing}
 		s.Seconds = map[string]float64{"open": timing.Open.Seconds(), "write": time.Since(began).Seconds()}
 		maps.Copy(s.Seconds, run.Seconds)
 		s.Seconds["total"] = time.Since(timing.Started).Seconds()
-		return s
+		return portable.JSON(s)
 	})
 }
 
