@@ -2,13 +2,18 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"path/filepath"
 	"strings"
 	"time"
 
+	"github.com/spectral-seriation/seriate/cmd/internal/recap"
 	"github.com/spectral-seriation/seriate/cmd/internal/rundir"
 	"github.com/spectral-seriation/seriate/pipeline"
 )
+
+// margin is as wide as the word that starts each line of the summary.
+const margin = "          "
 
 // describe prints the summary of a run.
 func (j *job) describe(r pipeline.Summary) {
@@ -30,9 +35,13 @@ func (j *job) describe(r pipeline.Summary) {
 }
 
 func findings(r pipeline.Summary) []string {
+	r = recap.Known(r)
 	lines := []string{"verdict   " + string(r.Verdict)}
 	if r.Shape != "" {
 		lines = append(lines, "shape     "+string(r.Shape))
+	}
+	if !math.IsNaN(r.Support) {
+		lines = append(lines, supportLine(r))
 	}
 	lines = append(lines, "topology  "+string(r.Topology))
 	if n := len(r.MotionTopologies); n > 1 {
@@ -42,15 +51,32 @@ func findings(r pipeline.Summary) []string {
 	if n := len(r.Parts); n > 1 {
 		each := listed(r.Parts, func(p pipeline.Part) string { return fmt.Sprintf("%s of %s", p.Kind, count(p.Rows, "row")) })
 		lines = append(lines, fmt.Sprintf("parts     %d in %s: %s", n, rundir.PartFile, each))
+		lines = append(lines, tableLines(margin, recap.Parts(r.Parts))...)
 	}
-	if r.Shape != "" { // a model from before shapes has no such figure
-		lines = append(lines, fmt.Sprintf("halves    repeatability %.2f (1 is the same order, 0 is chance)", r.Repeatability))
+	if len(r.Barriers) > 0 {
+		barriers := tableLines(margin, recap.Barriers(r.Barriers))
+		barriers[0] = strings.Replace(barriers[0], margin, "barriers  ", 1)
+		lines = append(lines, barriers...)
+	}
+	if r.Shape != "" && !math.IsNaN(r.Repeatability) { // a model from before shapes has no such figure
+		compared := "samples"
+		if r.Samples == 0 { // a model from before samples
+			compared = "halves"
+		}
+		lines = append(lines, fmt.Sprintf("%-9s repeatability %.2f (1 is the same order, 0 is chance)", compared, r.Repeatability))
 	}
 	rows := fmt.Sprintf("rows      %d of %s, %s", r.Rows, count(r.Columns, "column"), count(r.Outliers, "outlier"))
 	if r.Skipped > 0 {
 		rows += fmt.Sprintf(", %d skipped", r.Skipped)
 	}
 	return append(lines, rows)
+}
+
+func supportLine(r pipeline.Summary) string {
+	if recap.IsUnsure(r) {
+		return fmt.Sprintf("support   %.2f, so the shape is unsure: %.0f%% of samples of the rows give another", r.Support, 100*(1-r.Support))
+	}
+	return fmt.Sprintf("support   %.2f (the share of samples of the rows that give this shape)", r.Support)
 }
 
 // listed names as many items as fit a line.

@@ -45,6 +45,9 @@ func Known(s pipeline.Summary) pipeline.Summary {
 	return s
 }
 
+// HasRow reports whether a part that has been through Known has a central row.
+func HasRow(part pipeline.Part) bool { return part.Row != NoRow }
+
 // IsUnsure reports whether the support was measured, and other samples of the rows often give another shape.
 func IsUnsure(s pipeline.Summary) bool { return Known(s).Support < sureSupport }
 

@@ -20,7 +20,7 @@ func Parts(parts []pipeline.Part) Table {
 	table := Table{{"part", "kind", "share", "central row", "free energy"}}
 	for k, part := range parts {
 		row := blank
-		if part.Row != NoRow {
+		if HasRow(part) {
 			row = strconv.Itoa(part.Row)
 		}
 		table = append(table, []string{strconv.Itoa(k), string(part.Kind), fmt.Sprintf("%.1f%%", 100*part.Share), row, energy(part.FreeEnergy)})

@@ -24,7 +24,7 @@ const (
 type along struct {
 	Rows     []int `json:"rows"`
 	Outliers []int `json:"outliers"`
-	// Parts splits Rows by part, if there are any. Those after the first colouredParts are counted as one.
+	// Parts splits Rows by part, unless the shape is whole. Those after the first colouredParts are counted as one.
 	Parts [][]int `json:"parts"`
 	// SD has a row for each bin, with the deviations of some of its rows, and then NaN.
 	SD            singles `json:"sd"`
@@ -52,7 +52,7 @@ func alongCurve(r *pipeline.Result) along {
 		a.Rows[bin], rest = n, rest[n:]
 	}
 
-	for range min(len(r.Parts), colouredParts+1) {
+	for k := 0; k < min(len(r.Parts), colouredParts+1) && !isWhole(&r.Summary); k++ {
 		a.Parts = append(a.Parts, make([]int, bins))
 	}
 	for row, part := range r.Part {

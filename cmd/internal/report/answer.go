@@ -34,21 +34,25 @@ func (p page) answer(run Run, data *payload) {
 	p.markup("<main>\n")
 	if run.Film != nil { // the page is there for it
 		p.averages(run, data.Averages, 0)
+		p.partTables(run)
 	}
 	p.markup("<div class=\"grid\">\n")
 	if data.Landscape != nil {
 		p.figure(figure{id: "landscape", title: "Free-energy map", caption: fmt.Sprintf("From the rows in each cell: dark is favoured, and white "+
-			"is empty. Chance moves a cell by about %.1g kT, and noise makes wells shallower.", data.Landscape.countingError())})
+			"is empty. Chance moves a cell by about %.1g kT, and noise makes wells shallower.", data.Landscape.countingError()) + wellRows(data.Wells)})
 	}
 	if data.Sample != nil {
 		p.shapeFigures(r, data.Sample)
 	}
 	p.figure(figure{id: "occupancy", title: "Occupancy along t", caption: "Rows in each stretch of t: " + peaks(&r.Summary) +
-		". Spread evenly, 19 bars in 20 would end within the band."})
+		". Spread evenly, 19 bars in 20 would end within the band." + wellRows(data.Wells)})
 	if data.Sample != nil {
 		p.userFigures(data.Sample)
 	}
 	p.markup("</div>\n")
+	if run.Film == nil {
+		p.partTables(run)
+	}
 	if data.Averages != nil && run.Film == nil {
 		p.averages(run, data.Averages, 0)
 	}
@@ -85,7 +89,8 @@ func (p page) shapeFigures(r *pipeline.Result, s *sample) {
 	if s.Dims == 0 {
 		return
 	}
-	if s.Part != nil {
+	whole := isWhole(&r.Summary)
+	if s.Part != nil && !whole {
 		p.figure(figure{id: "parts", draw: "components", colour: "part", title: "Parts",
 			caption: "Each dot is a row, in the colour of its part. The file part.npy numbers them all."})
 	}
@@ -100,7 +105,7 @@ func (p page) shapeFigures(r *pipeline.Result, s *sample) {
 		first.title, first.caption = "The route", "The line keeps to crowded regions. Pale rows are far from it, and count as outliers."
 	}
 	p.figure(first)
-	if s.Dims > 2 && s.Part == nil && s.Motions == nil {
+	if s.Dims > 2 && whole && s.Motions == nil {
 		p.figure(figure{id: "other-components", title: "Another view", caption: "The same rows from another side. What overlaps in one view may come apart in another."})
 	}
 }
@@ -150,7 +155,7 @@ func (p page) averages(run Run, a *averages, motion int) {
 	if motion > 0 {
 		id, title = "second-averages", "Averages along motion 1"
 	} else if run.Film != nil {
-		title, caption = "The film of the motion", run.Film.caption()
+		title, caption = run.Film.words()
 	}
 	p.markup(`<figure class="film" id="`, id, `"><h2>`, title, `</h2><div class="views"></div>`,
 		`<div class="controls"><button type="button">Play</button><input type="range" value="0" aria-label="t"><output></output></div>`,

@@ -21,8 +21,10 @@ const (
 
 // averages holds the curve as pictures, at evenly spaced t.
 type averages struct {
-	T       []float64 `json:"t"`
-	Views   []*view   `json:"views"`
+	T     []float64 `json:"t"`
+	Views []*view   `json:"views"`
+	// Parts gives each frame's part, if the frames are parts and not a motion.
+	Parts   []int `json:"parts"`
 	binning int
 }
 

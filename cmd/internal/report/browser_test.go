@@ -122,6 +122,8 @@ func TestInBrowser(t *testing.T) {
 		"motions": {overlaid(sheet(400)), "landscape components map coloured against-t column-0 |", "landscape map against-t column-0"},
 		"hinged":  {hinged(t), "landscape averages second-averages |", ""},
 		"states":  {aged, "parts components occupancy |", "parts occupancy against-t"},
+		"wells":   {withWells(pipeline.ShapeCurve), "components other-components occupancy |", "components occupancy"},
+		"basins":  {withWells(pipeline.ShapeMotions), "landscape components occupancy |", "landscape"},
 		"route":   {route(300), "components | outliers", "components"},
 	}
 	pages := map[string]visit{}
@@ -180,6 +182,14 @@ func checkContent(t *testing.T, seen map[string]sight) {
 	}
 	if parts, labels := seen["states"].Used["parts"].Fills, seen["named"].Used["coloured"].Fills; parts != 3 || labels != 2 {
 		t.Errorf("three parts have %d colours, and two labels %d", parts, labels)
+	}
+	if dots := seen["wells"].Used["components"]; dots.Fills < 50 || dots.Curve == 0 {
+		t.Errorf("a curve with wells has %d colours, and %d points on its line", dots.Fills, dots.Curve)
+	}
+	for page, figure := range map[string]string{"wells": "occupancy", "basins": "landscape"} {
+		if labels := seen[page].Used[figure].Saved; !slices.Contains(labels, "1") {
+			t.Errorf("%s of %s has no mark for well 1 among %q", figure, page, labels)
+		}
 	}
 	if bands := seen["states"].Used["against-t"].Saved; !slices.Contains(bands, "young") || slices.Index(bands, "young") > slices.Index(bands, "old") {
 		t.Errorf("the labels %q are not in order of t", bands)

@@ -14,6 +14,9 @@ const resolvedFSC = 0.5
 
 // Film is the maps of a run's bins, kept only as projections along each axis.
 type Film struct {
+	// Parts, if set, gives the part that each map is of.
+	Parts []int
+
 	pictures  averages
 	side      int
 	pixelSize float64
@@ -58,7 +61,7 @@ func (f *Film) shell() int { return slices.Sorted(slices.Values(f.resolved))[len
 
 // averages returns the projections, blurred by a Gaussian that falls to a quarter at that shell.
 func (f *Film) averages() *averages {
-	a := &averages{T: f.pictures.T, binning: f.pictures.binning}
+	a := &averages{T: f.pictures.T, Parts: f.Parts, binning: f.pictures.binning}
 	for _, sharp := range f.pictures.Views {
 		v := &view{Axis: sharp.Axis, Width: sharp.Width, Height: sharp.Height}
 		sigma := math.Sqrt(math.Ln2) / math.Pi * float64(v.Width) / float64(f.shell())
@@ -86,8 +89,12 @@ func blurredAndTurned(picture []float64, edge int, sigma float64) []float64 {
 	return turned
 }
 
-func (f *Film) caption() string {
-	return fmt.Sprintf("Each frame is the map of one bin, projected along z, y and x; red is above the mean of the frames, and blue below. "+
-		"They are blurred to %.3g Å, where the half maps of the median bin correlate at %g; the files are not. The box is %.4g Å wide.",
-		float64(f.side)*f.pixelSize/float64(f.shell()), resolvedFSC, float64(f.side)*f.pixelSize)
+func (f *Film) words() (title, caption string) {
+	title, noun := "The film of the motion", "bin"
+	if f.Parts != nil {
+		title, noun = "The maps of the parts", "part"
+	}
+	return title, fmt.Sprintf("Each frame is the map of one %s, projected along z, y and x; red is above the mean of the frames, and blue below. "+
+		"They are blurred to %.3g Å, where the half maps of the median %s correlate at %g; the files are not. The box is %.4g Å wide.",
+		noun, float64(f.side)*f.pixelSize/float64(f.shell()), noun, resolvedFSC, float64(f.side)*f.pixelSize)
 }

@@ -20,6 +20,7 @@ type payload struct {
 	Motions []pipeline.Topology `json:"motions"`
 	Parts   []string            `json:"parts"`
 	Route   []int               `json:"route"`
+	Wells   []well              `json:"wells"`
 
 	Landscape   *landscape `json:"landscape"`
 	Trends      *trends    `json:"trends"`
@@ -68,6 +69,7 @@ func (run Run) payload() (data *payload, err error) {
 		data.Axis = "column"
 	}
 	data.Motions, data.Parts, data.Landscape = append([]pipeline.Topology{}, r.MotionTopologies...), partNames(r), newLandscape(r)
+	data.Wells = wells(r)
 	if isRoute(&r.Summary) {
 		data.Route = []int{*r.Start, *r.End}
 	}
@@ -88,12 +90,9 @@ func isRoute(s *pipeline.Summary) bool { return s.Start != nil && s.End != nil }
 
 // partNames gives each part's kind, number and share of the rows.
 func partNames(r *pipeline.Result) []string {
-	names, all := make([]string, len(r.Parts)), 0
-	for _, part := range r.Parts {
-		all += part.Rows
-	}
+	names := make([]string, len(r.Parts))
 	for k, part := range r.Parts {
-		names[k] = fmt.Sprintf("%s %d (%s)", part.Kind, k, percent(share(float64(part.Rows), float64(all))))
+		names[k] = fmt.Sprintf("%s %d (%s)", part.Kind, k, percent(part.Share))
 	}
 	return names
 }

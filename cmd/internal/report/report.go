@@ -15,6 +15,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/spectral-seriation/seriate/cmd/internal/recap"
 	"github.com/spectral-seriation/seriate/formats"
 	"github.com/spectral-seriation/seriate/pipeline"
 )
@@ -64,6 +65,9 @@ func Write(w io.Writer, run Run) error {
 	if err := run.check(); err != nil {
 		return err
 	}
+	known := *run.Result
+	known.Summary = recap.Known(known.Summary)
+	run.Result = &known
 	data, err := run.payload()
 	if err != nil {
 		return err
@@ -96,6 +100,8 @@ func (run Run) check() error {
 	case len(r.Order) != len(r.T) || len(r.SD) != len(r.T) || len(r.Outlier) != len(r.T) || r.Part != nil && len(r.Part) != len(r.T),
 		slices.ContainsFunc(r.Motions, func(motion []float64) bool { return len(motion) != len(r.T) }):
 		return errors.New("the result's arrays differ in length")
+	case slices.ContainsFunc(r.Parts, func(part pipeline.Part) bool { return part.Row < recap.NoRow || part.Row >= len(r.T) }):
+		return errors.New("a part's central row is not among the result's")
 	case len(run.Names) != 0 && len(run.Names) != len(r.T):
 		return fmt.Errorf("there are %d names for %d rows", len(run.Names), len(r.T))
 	}

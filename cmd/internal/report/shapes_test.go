@@ -1,6 +1,7 @@
 package report
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -170,5 +171,76 @@ func TestColumnsAreRankedWithoutUnits(t *testing.T) {
 	}
 	if run.Shape = []int{3, 2}; must(run.trends()) != nil {
 		t.Error("pixels are shown as columns")
+	}
+}
+
+// withWells divides a sheet in two along t, as a curve or as motions. The first well's centre is row 0.
+func withWells(shape pipeline.Shape) Run {
+	run := sheet(900)
+	r := run.Result
+	if r.Shape, r.Samples, r.Support = shape, 5, 1; shape == pipeline.ShapeCurve {
+		r.Verdict, r.Motions, r.MotionTopologies = pipeline.Curve, nil, nil
+		for row, point := range r.Diagnostics.Components {
+			r.Diagnostics.Components[row] = []float64{point[0], 3 + point[1]/20, math.Sin(point[0])}
+		}
+		r.Diagnostics.Curve = [][]float64{{0, 3, 0}, {turn, 3, 0}}
+	}
+	r.Parts = []pipeline.Part{{Kind: pipeline.PartWell}, {Kind: pipeline.PartWell, Row: int(r.Order[800]), FreeEnergy: 1.24}}
+	r.Barriers = []pipeline.Barrier{{From: 0, To: 1, Height: 2.5}, {From: 1, To: 0, Height: 1.26}}
+	for _, t := range r.T {
+		r.Part = append(r.Part, int64(binAlong(t, 2)))
+		r.Parts[binAlong(t, 2)].Rows++
+	}
+	return run
+}
+
+func TestHeaderTellsTheSupport(t *testing.T) {
+	for _, c := range []struct {
+		samples                int
+		support, repeatability float64
+		has, without           string
+	}{
+		{5, 0.8, 0.9, "Support: 0.80", "This shape is unsure"},
+		{5, 0.6, 0.9, "This shape is unsure: 40%", "NaN"},
+		{5, 1, 0, "Repeatability: 0.00", "NaN"},
+		{0, 0, 0.9, "Repeatability: 0.90", "Support"},
+		{0, 0, 0, "Shape: motions", "Repeatability"},
+	} {
+		run := sheet(90)
+		run.Result.Samples, run.Result.Support, run.Result.Repeatability = c.samples, c.support, c.repeatability
+		if header, _, _ := strings.Cut(render(t, run), "<figure"); !strings.Contains(header, c.has) || strings.Contains(header, c.without) {
+			t.Errorf("want a header with %q, and without %q", c.has, c.without)
+		}
+	}
+}
+
+func TestWellsLeaveTheUsualPlots(t *testing.T) {
+	for shape, figure := range map[pipeline.Shape]string{pipeline.ShapeCurve: "other-components", pipeline.ShapeMotions: "landscape"} {
+		run := withWells(shape)
+		page, row := render(t, run), run.Result.Parts[1].Row
+		for _, want := range []string{
+			`id="` + figure, fmt.Sprintf("well 0 at row 0, well 1 at row %d.", row), fmt.Sprintf("<td>%d<td>1.2 kT", row), "<td>0<td>1<td>2.5 kT<td>1.3 kT",
+		} {
+			if !strings.Contains(page, want) {
+				t.Errorf("%s: %q is missing", shape, want)
+			}
+		}
+		data := embedded(t, page)
+		if strings.Contains(page, `id="parts"`) || data.Along.Parts != nil {
+			t.Errorf("%s: the plots are coloured by part", shape)
+		}
+		if got := data.Wells[1].At.at(0); math.Abs(got-run.Result.T[row]) > 1e-6 {
+			t.Errorf("%s: the second well is marked at %g, and its row is at %g", shape, got, run.Result.T[row])
+		}
+	}
+	if !strings.Contains(render(t, withWells(pipeline.ShapeCloud)), `id="parts"`) {
+		t.Error("a cloud does not show its wells")
+	}
+}
+
+func TestPartsOfAnEarlierReleaseShowNoZeros(t *testing.T) {
+	words, _, _ := strings.Cut(render(t, states(90)), "<script")
+	if !strings.Contains(words, "<th>part<th>kind<th>share<th>rows\n") || strings.Contains(words, "<td>0.0") || strings.Contains(words, "central row") {
+		t.Errorf("the page is %s", words[strings.Index(words, "<body>"):])
 	}
 }

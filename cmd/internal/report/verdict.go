@@ -2,8 +2,10 @@ package report
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 
+	"github.com/spectral-seriation/seriate/cmd/internal/recap"
 	"github.com/spectral-seriation/seriate/pipeline"
 )
 
@@ -14,9 +16,9 @@ func headline(s *pipeline.Summary) string {
 	case s.Shape == pipeline.ShapeMotions:
 		return "The rows follow " + several(len(s.MotionTopologies)) + " motions at once, and t is the strongest"
 	case s.Shape == pipeline.ShapeStates:
-		return "The rows fall into " + several(partsOfKind(s, pipeline.PartState)) + " separate states"
+		return "The rows fall into " + severalParts(s, pipeline.PartState) + " separate states"
 	case s.Shape == pipeline.ShapeBranches:
-		return "The rows lie on a tree of " + several(partsOfKind(s, pipeline.PartBranch)) + " branches, and t follows its longest route"
+		return "The rows lie on a tree of " + severalParts(s, pipeline.PartBranch) + " branches, and t follows its longest route"
 	case s.Shape == pipeline.ShapeCloud:
 		return "The rows form a cloud and lie on no curve: t is only its long direction"
 	case s.Verdict == pipeline.None:
@@ -36,28 +38,37 @@ func several(n int) string {
 	return count(n)
 }
 
-func partsOfKind(s *pipeline.Summary, kind pipeline.PartKind) (n int) {
-	for _, part := range s.Parts {
-		if part.Kind == kind {
-			n++
-		}
+// severalParts gives no number beside wells, since a state or branch may have been divided into those.
+func severalParts(s *pipeline.Summary, kind pipeline.PartKind) string {
+	if recap.Count(s.Parts, pipeline.PartWell) > 0 {
+		return several(0)
 	}
-	return n
+	return several(recap.Count(s.Parts, kind))
+}
+
+// measure writes a badge for a figure from 0 to 1, if it was measured.
+func (p page) measure(name string, value float64, meaning string) {
+	if !math.IsNaN(value) {
+		p.format(" <span title=\"%s\">%s: %s</span>", meaning, name, strconv.FormatFloat(value, 'f', 2, 64))
+	}
 }
 
 func (p page) verdict(run Run) {
 	r := run.Result
 	p.format("<header class=\"%s\">\n<p class=\"badges\">", string(r.Verdict))
 	if r.Shape != "" {
-		p.format("<span>Shape: %s</span> ", string(r.Shape))
+		p.format("<span>Shape: %s</span>", string(r.Shape))
+		p.measure("Support", r.Support, "The share of samples of the rows, each read alone, that give this shape.")
 	}
-	p.format("<span>Verdict: %s</span>", string(r.Verdict))
+	p.format(" <span>Verdict: %s</span>", string(r.Verdict))
 	if r.Shape != "" { // a model from before shapes has no repeatability either
-		p.format(" <span title=\"%s\">Repeatability: %s</span>",
-			"How well two halves of the rows, each fitted alone, agree on the order: 1 if exactly, and 0 if only by chance.",
-			strconv.FormatFloat(r.Repeatability, 'f', 2, 64))
+		p.measure("Repeatability", r.Repeatability,
+			"How well samples of the rows, each read alone, agree on the order: 1 if exactly, and 0 if only by chance.")
 	}
 	p.format("</p>\n<h1>%s</h1>\n", headline(&r.Summary))
+	if recap.IsUnsure(r.Summary) {
+		p.format("<p class=\"unsure\">This shape is unsure: %s of samples of the rows give another.</p>\n", percent(1-r.Support))
+	}
 	p.list("reasons", r.Reasons)
 	p.list("warnings", r.Warnings)
 	p.format("<p class=\"source\"><bdi>%s</bdi> · %s · %s", clip(run.Input, longestText), run.size(), counted(r.Outliers, "outlier"))

@@ -3,6 +3,15 @@
 const BINS = data.along.rows.length, binEdge = bin => TURN * bin / BINS;
 const stretch = (name, bin, bins) => `${name} ${(TURN * bin / bins).toFixed(2)} to ${(TURN * (bin + 1) / bins).toFixed(2)}`;
 
+// markWells numbers each well, at the place that a function gives for its positions along the motions.
+function markWells(plot, place) {
+  for (const {part, at} of data.wells) {
+    const [x, y] = place(singles(at));
+    plot.dot(x, y, 8, "white", {stroke: INK, "fill-opacity": 0.9});
+    if (plot.contains(x, y, 8)) plot.text(part, x, y, {fill: INK, class: "well"});
+  }
+}
+
 // drawLandscape shows the free energy F = ln(most rows in a cell / rows in this cell), in kT.
 function drawLandscape(panel) {
   const {cells, maps} = data.landscape;
@@ -18,6 +27,7 @@ function drawLandscape(panel) {
       const i = at % cells, j = Math.floor(at / cells);
       if (rows[at]) plot.cell(edge(i), edge(i + 1), edge(j), edge(j + 1), ramp(Math.min(f / highest, 1)));
     }), {"shape-rendering": "crispEdges"});
+    markWells(plot, at => [plot.x(at[a]), plot.y(at[b])]);
     plot.rampKey("free energy", ramp, "0", `${highest} kT or more`);
     plot.explainGrid(cells, cells, (i, j) => {
       const at = j * cells + i, level = rows[at] ? `, ${energy[at].toFixed(1)} kT` : "";
@@ -42,6 +52,7 @@ function drawOccupancy(panel) {
       }
       plot.level(even, INK);
     });
+    markWells(plot, ([t]) => [plot.x(t), plot.bottom - 12]);
     if (parts) plot.swatchKey(parts.map((_, k) => [k < PALETTE.length ? data.parts[k] : "others", categoryColour(k)]));
     else if (!data.route && sum(outliers)) plot.swatchKey([["outliers", PALE]]);
     plot.explainGrid(BINS, 1, bin => `${counted(rows[bin], "row")}\n${stretch("t", bin, BINS)}`);

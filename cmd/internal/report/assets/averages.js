@@ -17,8 +17,9 @@ function painters(view) {
 }
 
 function drawAverages(figure) {
-  const m = figure.id === "averages" ? 0 : 1, ramp = motionRamp(m), where = frame => `${motionName(m)} = ${t[frame].toFixed(2)}`;
-  const {t, views} = m ? data.secondAverages : data.averages, slider = figure.querySelector("input"), button = figure.querySelector("button");
+  const m = figure.id === "averages" ? 0 : 1, ramp = motionRamp(m);
+  const {t, views, parts} = m ? data.secondAverages : data.averages, slider = figure.querySelector("input"), button = figure.querySelector("button");
+  const where = frame => parts ? data.parts[parts[frame]] : `${motionName(m)} = ${t[frame].toFixed(2)}`;
   const pairs = views.map(painters);
   figure.style.cssText = `--across: ${Math.max(views.length, 2)}; --all: ${2 * views.length}`;
   const panels = ["average", views.length > 1 ? "change" : "change from the mean"].flatMap((name, kind) => views.map((view, v) => {
@@ -40,7 +41,7 @@ function drawAverages(figure) {
   for (const k of upTo(thumbnails)) {
     const frame = Math.round(ramp === loopRamp ? k * t.length / thumbnails : k * (t.length - 1) / (thumbnails - 1 || 1));
     const canvas = pairs[0][0](addCanvas(figure.querySelector(".strip")), frame);
-    Object.assign(canvas, {title: where(frame), onclick: () => show(frame)}).style.color = ramp(t[frame] / TURN);
+    Object.assign(canvas, {title: where(frame), onclick: () => show(frame)}).style.color = parts ? categoryColour(parts[frame]) : ramp(t[frame] / TURN);
   }
 
   let timer = 0;

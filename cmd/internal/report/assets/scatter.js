@@ -69,7 +69,7 @@ function drawComponents(panel, first = 0) {
   const both = table => pair().map(j => column(table, sample.dims, j).map(v => j < sample.dims ? v * sample.unit : 0));
   panel.show(plot => {
     const [curveX, curveY] = both(curve);
-    scatter(plot, pair().map(j => `${data.axis} ${j + 1}`), ...both(points), by(), by() === colourings.part && !data.route ? [] : curveX.map((x, i) => [x, curveY[i]]));
+    scatter(plot, pair().map(j => `${data.axis} ${j + 1}`), ...both(points), by(), by() === colourings.part && data.along.parts && !data.route ? [] : curveX.map((x, i) => [x, curveY[i]]));
   });
 }
 
