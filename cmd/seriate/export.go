@@ -8,8 +8,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/alecthomas/kong"
+
 	"github.com/spectral-seriation/seriate/cmd/internal/export"
 	"github.com/spectral-seriation/seriate/cmd/internal/outdir"
+	"github.com/spectral-seriation/seriate/cmd/internal/recap"
 	"github.com/spectral-seriation/seriate/particles"
 )
 
@@ -22,8 +25,9 @@ type exportCommand struct {
 	Overlap    float64       `placeholder:"F" help:"Widen each bin by F of its size, half on each side; 1 puts each row in two bins."`
 	NoOutliers bool          `help:"Leave out the rows that are off the curve."`
 	Motion     int           `placeholder:"M" help:"Cut along this column of motions.npy, counted from 0 (0, which is t)."`
-	Part       *int          `placeholder:"P" help:"Take only this state or branch of part.npy, and spread the bins over it."`
+	Part       *int          `placeholder:"P" help:"Take only this state, branch or well of part.npy, and spread the bins over it."`
 	Range      *export.Range `placeholder:"FROM:TO" help:"Take only this stretch of t, within 0 to 6.28; on a loop it may pass through 0."`
+	ByPart     bool          `help:"In place of bins, take each state, branch or well of part.npy whole, and leave out junk."`
 	Particles  string        `placeholder:"FILE" help:"STAR or .cs file to cut into a subset for each bin."`
 	Indices    string        `placeholder:"FILE" help:"For a run on a subset: the number in the whole set of each of its rows, as in cryoDRGN's --ind."`
 	Average    string        `placeholder:"STACK" help:"Images or volumes to average in each bin."`
@@ -38,7 +42,7 @@ type exportCommand struct {
 }
 
 func (exportCommand) Help() string {
-	return `It writes bin-00.pkl and so on (row numbers from 0), path.txt (a point of the curve for each bin), occupancy.csv and export.json. --particles adds bin-00.star, or bin-00.cs with its .csg, and so on. --average adds averages.mrcs, and average-00.mrc and so on for volumes. --maps adds map-00.mrc with its two half maps and so on, fsc.csv and a report.html that plays them. Rows are matched by uid, image name or file name if the run had them, and else by position.
+	return `It writes bin-00.pkl and so on (row numbers from 0), path.txt (a point of the curve for each bin), occupancy.csv and export.json. --particles adds bin-00.star, or bin-00.cs with its .csg, and so on. --average adds averages.mrcs, and average-00.mrc and so on for volumes. --maps adds map-00.mrc with its two half maps and so on, fsc.csv and a report.html that plays them. With --by-part the subsets are part-00.pkl and so on, every file has its part's number, and path.txt has each part's centre. Rows are matched by uid, image name or file name if the run had them, and else by position.
 
 Examples:
 
@@ -47,16 +51,17 @@ Examples:
   seriate export run -o bins --indices ind.pkl --particles J42_particles.cs --no-outliers
   seriate export run -o bins --motion 1 --part 0 --range 1.5:4
   seriate export run -o film --bins 10 --maps
+  seriate export run -o states --by-part --maps
   seriate export run -o bins --bins 24 --average stack.mrcs`
 }
 
-func (c *exportCommand) Run(s *session) error {
+func (c *exportCommand) Run(s *session, parsed *kong.Context) error {
 	opt := export.Options{
-		Bins: c.Bins, EqualCount: c.Equal == "count", Overlap: c.Overlap, NoOutliers: c.NoOutliers,
+		ByPart: c.ByPart, Bins: c.Bins, EqualCount: c.Equal == "count", Overlap: c.Overlap, NoOutliers: c.NoOutliers,
 		Motion: c.Motion, Part: c.Part, Range: c.Range, Threads: c.Out.Threads, Progress: s.progress.set,
 	}
 	maps, err := c.maps()
-	if err = cmp.Or(opt.Validate(), err); err != nil {
+	if err = cmp.Or(c.checkByPart(parsed), opt.Validate(), err); err != nil {
 		return usageError{err}
 	}
 	memory := settleMemory(c.Memory, 1)
@@ -87,9 +92,14 @@ func (c *exportCommand) Run(s *session) error {
 		return err
 	}
 	s.warn(warnings...)
-	counts := plan.Counts()
-	s.say("bins    %d of equal %s, with %d to %d rows", c.Bins, map[string]string{"arc": "arc length", "count": "count"}[c.Equal],
-		slices.Min(counts), slices.Max(counts))
+	if counts := plan.Counts(); c.ByPart {
+		parts := plan.Parts()
+		s.say("parts   %d of %d, with %d to %d rows", len(counts), len(parts), slices.Min(counts), slices.Max(counts))
+		s.say("%s", strings.Join(tableLines("        ", recap.Parts(parts)), "\n"))
+	} else {
+		s.say("bins    %d of equal %s, with %d to %d rows", c.Bins, map[string]string{"arc": "arc length", "count": "count"}[c.Equal],
+			slices.Min(counts), slices.Max(counts))
+	}
 	for _, match := range src.Matches() {
 		s.say("matched %s", fromHere(match))
 	}
@@ -97,6 +107,17 @@ func (c *exportCommand) Run(s *session) error {
 		s.say("film    %s", export.FilmPath(target.Path))
 	}
 	s.say("folder  %s", target.Path)
+	return nil
+}
+
+// checkByPart refuses the flags that say how to cut bins, even at their defaults.
+func (c *exportCommand) checkByPart(parsed *kong.Context) error {
+	for _, step := range parsed.Path {
+		if c.ByPart && step.Flag != nil && slices.Contains([]string{"bins", "equal", "overlap", "motion", "part", "range"}, step.Flag.Name) {
+			return fmt.Errorf("--by-part takes every part whole, so --%s cannot go with it; to cut one part into bins, give --part without --by-part",
+				step.Flag.Name)
+		}
+	}
 	return nil
 }
 

@@ -77,6 +77,20 @@ func TestExportChoosesAMotionPartAndRange(t *testing.T) {
 	d.holds("run", append([]string{"summary.json", "report.html"}, arrays...)...)
 }
 
+func TestSummaryTellsOnlyWhatWasMeasured(t *testing.T) {
+	d, r := desk{T: t}, wellsOnALoop().Summary
+	printed := func() string { return strings.Join(findings(r), "\n") }
+	d.mentions(printed(), "shape     curve\nsupport   1.00 (", "samples   repeatability 0.00",
+		"          part  kind  share  central row  free energy\n          0     well  66.7%  1            0.0 kT\n",
+		"barriers  from  to  barrier  back\n          0     1   2.5 kT   1.8 kT\n")
+	d.lacks(printed(), "unsure")
+	r.Support = 0.6
+	d.mentions(printed(), "support   0.60, so the shape is unsure")
+	r.Samples, r.Support, r.Barriers, r.Parts = 0, 0, nil, slices.Repeat([]pipeline.Part{{Kind: pipeline.PartState, Rows: 1}}, 12)
+	d.mentions(printed(), "9     state  8.3%\n          and 2 more")
+	d.lacks(printed(), "support", "repeatability", "central row", "kT", "barriers", "NaN")
+}
+
 func TestSummaryTellsTheShape(t *testing.T) {
 	r := pipeline.Summary{
 		Verdict: pipeline.None, Shape: pipeline.ShapeStates, Repeatability: 0.874, MotionTopologies: []pipeline.Topology{"open", "loop"},

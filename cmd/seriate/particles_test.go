@@ -54,6 +54,8 @@ func TestParticlesToFilm(t *testing.T) {
 	d.mentions(string(d.read("film/report.html")), "The film of the motion")
 	d.mentions(d.succeeds("export run -o run --bins 2 --maps --resolution 50").stdout, "film.html")
 
+	d.exportsMapsByPart("run")
+
 	// Someone else's latents, here the same order as plain rows.
 	d.succeeds("order run/latent.npy -o theirs")
 	d.fails(1, "export theirs -o other --maps", "--particles")

@@ -6,7 +6,6 @@ import (
 	"io"
 	"math"
 	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 
@@ -33,7 +32,7 @@ func (p *Plan) averageFiles(ctx context.Context) []outdir.File {
 	}
 	files := []outdir.File{file(averagesFile, 0, len(p.bins))}
 	for k := 0; k < len(p.bins) && len(stack.Shape) == 3; k++ {
-		files = append(files, file(strings.Replace(p.binName(k), "bin", "average", 1)+".mrc", k, 1))
+		files = append(files, file(p.numbered("average", k)+".mrc", k, 1))
 	}
 	return files
 }

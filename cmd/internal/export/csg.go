@@ -193,6 +193,9 @@ func (p *Plan) groupFiles(ctx context.Context, folder string) (files []outdir.Fi
 			own, rows := g.csg, len(p.tableRows(k))
 			own.Created, own.Results = created, map[string]csgResult{}
 			own.Group.Title, own.Group.Description = p.binName(k), fmt.Sprintf("Particles with t from %.4g to %.4g, by seriate", b.from, b.to)
+			if p.opt.ByPart {
+				own.Group.Description = fmt.Sprintf("Particles of %s %d, by seriate", p.src.run.Parts[p.parts[k]].Kind, p.parts[k])
+			}
 			for prefix, result := range g.Results {
 				own.Results[prefix] = csgResult{">" + p.binName(k) + result.Metafile, rows, result.Type}
 			}

@@ -1,4 +1,4 @@
-// Package export cuts a run into bins along its curve, and writes what other programs need of each.
+// Package export cuts a run into bins along its curve, or into its parts, and writes what other programs need of each.
 //
 // Rows are found in other files by name where they have one, and else by position. Row numbers in the outputs
 // refer to the whole set of particles. That is the run's own rows, unless indices say that the run saw only a subset.
@@ -18,6 +18,7 @@ import (
 	"strings"
 
 	"github.com/spectral-seriation/seriate/cmd/internal/outdir"
+	"github.com/spectral-seriation/seriate/cmd/internal/recap"
 	"github.com/spectral-seriation/seriate/pipeline"
 )
 
@@ -29,7 +30,9 @@ const maxBins = 10_000
 
 // Options says how to cut a run.
 type Options struct {
-	Bins int
+	// ByPart makes a bin of each part but junk. Of the choices below, only NoOutliers goes with it.
+	ByPart bool
+	Bins   int
 	// EqualCount gives the bins the same number of rows, not the same arc length.
 	EqualCount bool
 	// Overlap widens each bin by this share of its size, half on each side.
@@ -62,10 +65,12 @@ func (o Options) Validate() error {
 
 // Plan is a run that has been cut, and is ready to be written.
 type Plan struct {
-	src      *Sources
-	opt      Options
-	line     line
-	bins     []bin
+	src  *Sources
+	opt  Options
+	line line
+	bins []bin
+	// parts gives each bin's part, if the run is cut by part. The line's rows are then in order of part first.
+	parts    []int
 	warnings []string
 	// averagers is how many bins the budget lets be averaged at once.
 	averagers int
@@ -82,36 +87,38 @@ func NewPlan(ctx context.Context, src *Sources, opt Options) (*Plan, error) {
 	if p.line, err = newLine(ctx, run.Result, arcLengths, opt); err != nil {
 		return nil, err
 	}
-	if rows := len(p.line.rows); rows < opt.Bins {
-		return nil, fmt.Errorf("%d rows cannot fill %d bins; ask for fewer with --bins", rows, opt.Bins)
+	byT := p.line.rows
+	if err := p.cut(); err != nil {
+		return nil, err
 	}
-	p.bins = p.line.cut(opt.Bins, opt.EqualCount, opt.Overlap)
 	if err := p.reserve(); err != nil {
 		return nil, err
 	}
 	p.review()
 	if src.particles != nil {
-		err = p.checkImaging(ctx)
+		err = p.checkImaging(ctx, byT)
 	}
 	return p, err
+}
+
+func (p *Plan) cut() error {
+	if p.opt.ByPart {
+		return p.cutByPart()
+	}
+	if rows := len(p.line.rows); rows < p.opt.Bins {
+		return fmt.Errorf("%d rows cannot fill %d bins; ask for fewer with --bins", rows, p.opt.Bins)
+	}
+	p.bins = p.line.cut(p.opt.Bins, p.opt.EqualCount, p.opt.Overlap)
+	return nil
 }
 
 // review notes what the user should know before relying on the bins.
 func (p *Plan) review() {
 	run := p.src.run
-	switch {
-	case run.Verdict == pipeline.Curve:
-	case p.opt.Part == nil && len(run.Parts) > 1:
-		p.warn("the run's verdict is %q: it has %d parts, which a bin may mix; --part takes one of them", run.Verdict, len(run.Parts))
-	case len(run.Motions) > 1:
-		p.warn("the run's verdict is %q: the bins follow motion %d of its %d, and average over the rest; --motion chooses, from 0",
-			run.Verdict, p.opt.Motion, len(run.Motions))
-	default:
-		p.warn("the run's verdict is %q, so the bins may not follow one motion; see its report", run.Verdict)
-	}
+	p.reviewShape()
 	if run.Model == nil && run.Particles == nil {
 		p.warn("the run has no curve, as it was made from a matrix, so there is no %s", pathText)
-		if run.Method != pipeline.Auto {
+		if run.Method != pipeline.Auto && !p.opt.ByPart {
 			p.warn("without a curve, arc length is taken to be t, which for --method %s also follows the density of rows", run.Method)
 		}
 	}
@@ -127,6 +134,31 @@ func (p *Plan) review() {
 	}
 	if len(empty) > 0 {
 		p.warn("no rows fall in %s; use fewer --bins, or --equal count", p.nameBins(empty))
+	}
+}
+
+// reviewShape notes where the run's shape does not suit the way that it is cut.
+func (p *Plan) reviewShape() {
+	run := p.src.run
+	takesAll, onlyWells := p.opt.Part == nil && len(run.Parts) > 1, recap.OnlyWells(run.Parts)
+	switch {
+	case p.opt.ByPart:
+		if recap.IsUnsure(run.Summary) {
+			p.warn("the run's shape is unsure, with a support of %.2f, so other samples of the rows may give other parts", run.Support)
+		}
+		return
+	case run.Verdict == pipeline.Curve:
+		return
+	case takesAll && !onlyWells:
+		p.warn("the run's verdict is %q: it has %d parts, which a bin may mix; --part takes one of them", run.Verdict, len(run.Parts))
+	case len(run.Motions) > 1:
+		p.warn("the run's verdict is %q: the bins follow motion %d of its %d, and average over the rest; --motion chooses, from 0",
+			run.Verdict, p.opt.Motion, len(run.Motions))
+	default:
+		p.warn("the run's verdict is %q, so the bins may not follow one motion; see its report", run.Verdict)
+	}
+	if takesAll && onlyWells && run.Part != nil && p.line.mixes(run.Result) {
+		p.warn("the run's %d wells overlap along this motion, so a bin may mix them; --by-part keeps them apart", len(run.Parts))
 	}
 }
 
@@ -166,7 +198,9 @@ func (p *Plan) Write(ctx context.Context, target outdir.Target) ([]string, error
 	default:
 		files = append(files, p.pathFile())
 	}
-	files = append(files, outdir.File{Name: occupancyFile, Write: p.writeOccupancy})
+	if !p.opt.ByPart {
+		files = append(files, outdir.File{Name: occupancyFile, Write: p.writeOccupancy})
+	}
 	for k := range p.bins {
 		files = append(files, p.indexFile(k))
 	}
@@ -174,9 +208,20 @@ func (p *Plan) Write(ctx context.Context, target outdir.Target) ([]string, error
 	return slices.Concat(p.warnings, notes), err
 }
 
-// binName pads every number to one width, so that names sort as the bins do.
 func (p *Plan) binName(k int) string {
-	return fmt.Sprintf("bin-%0*d", max(2, len(strconv.Itoa(len(p.bins)-1))), k)
+	if p.opt.ByPart {
+		return p.numbered("part", k)
+	}
+	return p.numbered("bin", k)
+}
+
+// numbered adds a bin's number to a word, or its part's. All have one width, so that names sort as the bins do.
+func (p *Plan) numbered(word string, k int) string {
+	last := len(p.bins) - 1
+	if p.opt.ByPart {
+		k, last = p.parts[k], p.parts[last]
+	}
+	return fmt.Sprintf("%s-%0*d", word, max(2, len(strconv.Itoa(last))), k)
 }
 
 func (p *Plan) nameBins(bins []int) string {

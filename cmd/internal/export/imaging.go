@@ -31,9 +31,9 @@ type imaged struct {
 	value []float64
 }
 
-// checkImaging warns of each way of imaging that t follows more than chance allows.
-func (p *Plan) checkImaging(ctx context.Context) error {
-	count := min(len(p.line.rows), imagingSample)
+// checkImaging warns of each way of imaging that t follows more than chance allows, among rows in their order of t.
+func (p *Plan) checkImaging(ctx context.Context, rows []int64) error {
+	count := min(len(rows), imagingSample)
 	sample := make([]struct {
 		waves  [2]float64
 		values [5]float64 // the view, the defocus and the optics group
@@ -41,7 +41,7 @@ func (p *Plan) checkImaging(ctx context.Context) error {
 	err := parallel.Ranges(ctx, p.opt.Threads, count, 256, func(_, lo, hi int) error {
 		for i := lo; i < hi; i++ {
 			place := (float64(i) + 0.5) / float64(count)
-			row := int(p.line.rows[int(place*float64(len(p.line.rows)))])
+			row := int(rows[int(place*float64(len(rows)))])
 			view, defocus, group, err := p.src.particles.Imaging(p.src.inTable.head(row))
 			if err != nil {
 				return err

@@ -47,7 +47,7 @@ func newLine(ctx context.Context, run *pipeline.Result, arcLengths arcLengths, o
 		}
 	}
 	order = order[:sort.Search(len(order), func(i int) bool { return math.IsNaN(l.t[order[i]]) })]
-	if l.rows = order; opt.NoOutliers || opt.Part != nil {
+	if l.rows = order; opt.NoOutliers || opt.Part != nil || opt.ByPart {
 		l.rows = slices.DeleteFunc(slices.Clone(order), func(row int64) bool { return !opt.takes(run, int(row)) })
 	}
 	switch {
@@ -57,8 +57,10 @@ func newLine(ctx context.Context, run *pipeline.Result, arcLengths arcLengths, o
 		return l, errors.New("every row of the run is an outlier, so none is left to export")
 	case opt.Range != nil:
 		l.narrow(*opt.Range)
+	case opt.Part != nil && run.Part != nil && run.Parts[*opt.Part].Kind == pipeline.PartWell:
+		l.narrow(l.occupied(0)) // a well has two ends, however much of a loop it takes
 	case opt.Part != nil && run.Part != nil:
-		l.narrow(l.occupied(opt.Bins))
+		l.narrow(l.occupied(turn / float64(opt.Bins)))
 	}
 	if len(l.rows) == 0 {
 		return l, fmt.Errorf("no row to export has a t from %g to %g; widen --range", l.span.From, l.span.To)
@@ -68,6 +70,9 @@ func newLine(ctx context.Context, run *pipeline.Result, arcLengths arcLengths, o
 
 // takes reports whether a row is of the kind that is exported, wherever it lies.
 func (o *Options) takes(run *pipeline.Result, row int) bool {
+	if o.ByPart && (run.Part[row] < 0 || run.Parts[run.Part[row]].Kind == pipeline.PartJunk) {
+		return false
+	}
 	return (!o.NoOutliers || !run.Outlier[row]) && (o.Part == nil || run.Part == nil || run.Part[row] == int64(*o.Part))
 }
 
@@ -81,6 +86,8 @@ func topologyOf(run *pipeline.Result, motion int) pipeline.Topology {
 // checkChoice refuses a motion, part or range that the run does not have.
 func (o Options) checkChoice(run *pipeline.Result) error {
 	switch motions, parts := max(len(run.Motions), 1), max(len(run.Parts), 1); {
+	case o.ByPart:
+		return checkParts(run)
 	case o.Motion >= motions:
 		return fmt.Errorf("the run has no motion %d: it has %d, counted from 0", o.Motion, motions)
 	case o.Part != nil && *o.Part >= parts:
@@ -91,16 +98,22 @@ func (o Options) checkChoice(run *pipeline.Result) error {
 	return nil
 }
 
-// occupied returns the stretch that holds the rows. A loop stays whole unless they leave a gap as wide as a bin.
-func (l line) occupied(bins int) Range {
-	span := Range{l.t[l.rows[0]], l.t[l.rows[len(l.rows)-1]]}
-	gap := turn - (span.To - span.From)
+// stretch returns the shortest range that holds the rows, and the gap that it leaves of a loop.
+func (l line) stretch() (span Range, gap float64) {
+	span = Range{l.t[l.rows[0]], l.t[l.rows[len(l.rows)-1]]}
+	gap = turn - (span.To - span.From)
 	for i := 1; l.loop && i < len(l.rows); i++ {
 		if before, after := l.t[l.rows[i-1]], l.t[l.rows[i]]; after-before > gap {
 			span, gap = Range{after, before}, after-before
 		}
 	}
-	if span.From == span.To || l.loop && gap < turn/float64(bins) {
+	return span, gap
+}
+
+// occupied returns the stretch to spread bins over. A loop stays whole unless the rows leave a wide enough gap.
+func (l line) occupied(leastGap float64) Range {
+	span, gap := l.stretch()
+	if span.From == span.To || l.loop && gap < leastGap {
 		return wholeCurve
 	}
 	return span

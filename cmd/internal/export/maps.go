@@ -91,7 +91,7 @@ func (m *Maps) close() {
 	}
 }
 
-func (p *Plan) mapName(k int) string { return strings.Replace(p.binName(k), "bin", "map", 1) }
+func (p *Plan) mapName(k int) string { return p.numbered("map", k) }
 
 // FilmPath returns where an export to a folder puts the report that plays its maps.
 func FilmPath(folder string) string {
@@ -110,7 +110,7 @@ func (p *Plan) mapFiles(ctx context.Context, folder string) outdir.File {
 		names = append(names, p.mapName(k)+".mrc", p.mapName(k)+"-half1.mrc", p.mapName(k)+"-half2.mrc")
 	}
 	return outdir.Together(append(names, fscFile, filepath.Base(FilmPath(folder))), func(to []io.Writer) error {
-		src, film, curves, width := p.src.Maps, new(report.Film), make([][]float64, len(p.bins)), 0.0
+		src, film, curves, width := p.src.Maps, &report.Film{Parts: p.parts}, make([][]float64, len(p.bins)), 0.0
 		opt := particles.Options{Resolution: src.Resolution, Threads: p.opt.Threads, Memory: max(p.src.budget.left(), 1), Progress: p.opt.Progress}
 		// A run leaves images that hold NaN out of its bins, so they matter only to the pilot sample.
 		opt.SkipInvalid = p.src.run.Skipped > 0

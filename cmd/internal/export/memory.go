@@ -77,6 +77,11 @@ func (p *Plan) reserve() error {
 	if err := b.take(int64(p.opt.Overlap*lineBytes*float64(len(p.line.rows))), "bins that overlap", "lower --overlap, "); err != nil {
 		return err
 	}
+	if p.opt.ByPart { // the rows are held twice more while they are regrouped
+		if err := b.take(lineBytes*int64(len(p.line.rows)), "the lists of the parts", ""); err != nil {
+			return err
+		}
+	}
 	if p.src.stack == nil {
 		return nil
 	}
@@ -84,5 +89,9 @@ func (p *Plan) reserve() error {
 	_, cols := p.src.stack.Dims()
 	averages, worker := 4*int64(cols)*int64(len(p.bins)), 16*int64(cols)
 	p.averagers = int(min(max((b.left()-averages)/worker, 1), int64(parallel.Workers(p.opt.Threads))))
-	return b.take(averages+int64(p.averagers)*worker, fmt.Sprintf("%d averages", len(p.bins)), "ask for fewer with --bins, ")
+	wayOut := "ask for fewer with --bins, "
+	if p.opt.ByPart {
+		wayOut = ""
+	}
+	return b.take(averages+int64(p.averagers)*worker, fmt.Sprintf("%d averages", len(p.bins)), wayOut)
 }

@@ -2,10 +2,12 @@ package export
 
 import (
 	"io"
+	"slices"
 	"strconv"
 
 	"github.com/spectral-seriation/seriate/cmd/internal/outdir"
 	"github.com/spectral-seriation/seriate/formats/npy"
+	"github.com/spectral-seriation/seriate/pipeline"
 )
 
 const (
@@ -15,7 +17,7 @@ const (
 	widestText = 1 << 18
 )
 
-// pathFile holds the point of the curve at the middle of each bin.
+// pathFile holds a point for each bin.
 func (p *Plan) pathFile() outdir.File {
 	if columns := p.src.run.Model.Columns(); columns > widestText {
 		p.warn("rows of %d values are too wide for text, so the path is in %s, not %s", columns, pathArray, pathText)
@@ -24,20 +26,38 @@ func (p *Plan) pathFile() outdir.File {
 	return outdir.File{Name: pathText, Write: p.writePathText}
 }
 
-// point returns the mean row at t along the chosen motion and part, or nil if that part is junk.
-func (p *Plan) point(t float64) []float64 {
-	part := -1
-	if p.opt.Part != nil && p.src.run.Part != nil {
+// point returns the row that stands for a bin, or nil for junk. That is a part's central row if the run stored it, and
+// else the mean row at the bin's middle, along the chosen motion and part.
+func (p *Plan) point(k int) []float64 {
+	run, part := p.src.run, -1
+	switch {
+	case p.hasCentralRows():
+		return run.CentralRows[p.parts[k]]
+	case p.opt.ByPart:
+		part = p.parts[k]
+	case p.opt.Part != nil && run.Part != nil:
 		part = *p.opt.Part
 	}
-	return p.src.run.Model.PointOf(p.opt.Motion, part, t)
+	point := run.Model.PointOf(p.opt.Motion, part, p.bins[k].mid)
+	if point == nil && part >= 0 && run.Parts[part].Kind != pipeline.PartJunk { // a stretch of the curve needs no path of its own
+		return run.Model.PointOf(p.opt.Motion, -1, p.bins[k].mid)
+	}
+	return point
+}
+
+// hasCentralRows reports whether the bins are parts, and the run stored a whole central row for each.
+func (p *Plan) hasCentralRows() bool {
+	rows := p.src.run.CentralRows
+	return p.opt.ByPart && !slices.ContainsFunc(p.parts, func(part int) bool {
+		return part >= len(rows) || len(rows[part]) != p.src.run.Model.Columns()
+	})
 }
 
 func (p *Plan) writePathText(w io.Writer) error {
 	var line []byte
-	for _, b := range p.bins {
+	for k := range p.bins {
 		line = line[:0]
-		for _, value := range p.point(b.mid) {
+		for _, value := range p.point(k) {
 			line = append(strconv.AppendFloat(line, value, 'g', -1, 64), ' ')
 		}
 		line[len(line)-1] = '\n'
@@ -53,8 +73,8 @@ func (p *Plan) writePathArray(w io.Writer) error {
 	if err := npy.WriteHeader[float64](w, append([]int{len(p.bins)}, run.Input.Shape...)); err != nil {
 		return err
 	}
-	for _, b := range p.bins {
-		if err := npy.WriteData(w, p.point(b.mid)); err != nil {
+	for k := range p.bins {
+		if err := npy.WriteData(w, p.point(k)); err != nil {
 			return err
 		}
 	}

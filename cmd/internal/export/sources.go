@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/spectral-seriation/seriate/cmd/internal/recap"
 	"github.com/spectral-seriation/seriate/cmd/internal/rundir"
 	"github.com/spectral-seriation/seriate/formats/detect"
 	"github.com/spectral-seriation/seriate/internal/parallel"
@@ -119,8 +120,11 @@ func (s *Sources) Matches() (lines []string) {
 }
 
 func (s *Sources) readRun() (err error) {
-	if s.run, err = rundir.Read(s.RunPath, true); err != nil || s.IndicesPath == "" {
+	if s.run, err = rundir.Read(s.RunPath, true); err != nil {
 		return err
+	}
+	if s.run.Summary = recap.Known(s.run.Summary); s.IndicesPath == "" {
+		return nil
 	}
 	return s.readIndices()
 }

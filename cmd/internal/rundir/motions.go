@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/spectral-seriation/seriate/cmd/internal/recap"
 	"github.com/spectral-seriation/seriate/formats/npy"
 )
 
@@ -54,6 +55,11 @@ func (r Run) readPart(dir string) error {
 	}
 	if slices.Min(r.Part) < -1 || slices.Max(r.Part) >= int64(len(r.Parts)) {
 		return fmt.Errorf("%s numbers other parts than the run's %d; repeat the run", filepath.Join(dir, PartFile), len(r.Parts))
+	}
+	for k, part := range r.Parts {
+		if part.Row < recap.NoRow || part.Row >= r.Rows {
+			return fmt.Errorf("%s gives part %d the row %d, of %d; repeat the run", filepath.Join(dir, SummaryFile), k, part.Row, r.Rows)
+		}
 	}
 	return nil
 }

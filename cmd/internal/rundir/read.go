@@ -25,7 +25,7 @@ func Read(dir string, withModel bool) (Run, error) {
 	if err != nil {
 		return Run{}, err
 	}
-	r := Run{Result: &pipeline.Result{Summary: s.Summary}, Input: s.Input}
+	r := Run{Result: &pipeline.Result{Summary: s.Summary}, Input: s.Input, CentralRows: s.CentralRows}
 	for _, err := range []error{
 		readVector(&r.T, dir, TFile, s.Rows),
 		readVector(&r.Order, dir, OrderFile, s.Rows),

@@ -8,6 +8,7 @@ import (
 // summary is the content of summary.json.
 type summary struct {
 	pipeline.Summary
+	CentralRows [][]float64 `json:"central_rows,omitempty"`
 	Input
 	outdir.Listing
 }

@@ -53,8 +53,10 @@ type Run struct {
 	Input Input
 	// Particles holds the rest of a run on a refinement. Read fills in only its model.
 	Particles *particles.Result
-	// Extras are shown in the report, and not stored.
+	// Extras are shown in the report, and not stored but for the central rows of their Table.
 	Extras report.Extras
+	// CentralRows holds the values of each part's central row, where they were stored. Only Read fills it in.
+	CentralRows [][]float64
 }
 
 // Timing is what the command's own stages took, to go beside the pipeline's.
@@ -95,8 +97,12 @@ func (f Folder) Check(hasModel, hasNames bool) error {
 // Write writes the whole run or nothing. It returns a note for each file that it had to set aside.
 func (f Folder) Write(ctx context.Context, run Run, timing Timing, threads int) (notes []string, err error) {
 	began := time.Now()
+	central, err := run.centralRows()
+	if err != nil {
+		return nil, err
+	}
 	return f.target().Publish(ctx, threads, run.files(), func(listing outdir.Listing) any {
-		s := summary{Summary: recap.Known(run.Summary), Input: run.Input, Listing: listing}
+		s := summary{Summary: recap.Known(run.Summary), CentralRows: central, Input: run.Input, Listing: listing}
 		s.Seconds = map[string]float64{"open": timing.Open.Seconds(), "write": time.Since(began).Seconds()}
 		maps.Copy(s.Seconds, run.Seconds)
 		s.Seconds["total"] = time.Since(timing.Started).Seconds()
