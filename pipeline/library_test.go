@@ -96,7 +96,7 @@ func TestAnotherModuleBuildsAndRuns(t *testing.T) {
 	}
 	dir := t.TempDir()
 	sums, err := os.ReadFile(filepath.Join(testenv.Root(), "go.sum"))
-	module := fmt.Appendf(nil, "module example.com/user\n\ngo 1.26.0\n\nrequire %s v0.0.0\n\nreplace %[1]s => %q\n", ourModule, testenv.Root())
+	module := fmt.Appendf(nil, "module example.com/user\n\ngo 1.27.0\n\nrequire %s v0.0.0\n\nreplace %[1]s => %q\n", ourModule, testenv.Root())
 	if err := errors.Join(err, os.CopyFS(dir, os.DirFS("testdata/user")),
 		os.WriteFile(filepath.Join(dir, "go.mod"), module, 0o666), os.WriteFile(filepath.Join(dir, "go.sum"), sums, 0o666)); err != nil {
 		t.Fatal(err)
