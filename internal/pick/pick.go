@@ -30,3 +30,14 @@ func Where(n int, pass func(i int) bool) (entries []int) {
 	}
 	return entries
 }
+
+// Groups lists the entries that have each label below count. Those with a negative one are in none.
+func Groups(labels []int, count int) [][]int {
+	groups := make([][]int, count)
+	for i, label := range labels {
+		if label >= 0 {
+			groups[label] = append(groups[label], i)
+		}
+	}
+	return groups
+}

@@ -1,0 +1,99 @@
+// Package landscape chooses between models of some rows, and finds the wells of density on the one that it has chosen.
+// It knows a model only by its kind, its score and the order that it gives, so that tables and particles, which fit
+// their own, are judged alike.
+package landscape
+
+import (
+	"math"
+	"slices"
+)
+
+// Kind names a shape.
+type Kind int
+
+// The kinds, from the simplest. Copies are states that are one motion several times over, which takes less to describe
+// than a curve through them all.
+const (
+	Cloud Kind = iota
+	Copies
+	Curve
+	States
+	Branches
+	Motions
+)
+
+// Steady is the support from which a shape counts as sure.
+const Steady = 0.8
+
+// spareShare is how much more than a simpler model's gain another must have. No model of real rows is exact, and a
+// richer one takes up about this much of its misfit without showing any more of a shape.
+const spareShare = 0.1
+
+// Candidate is a model that was fitted to a sample of the rows.
+type Candidate struct {
+	Kind Kind
+	// Gain is the mean log-likelihood of rows that took no part in the fit, less that under a cloud.
+	Gain float64
+}
+
+// Rule compares models. One beats a simpler one if it gains a tenth more, and Margin nats a row beyond that.
+type Rule struct{ Margin float64 }
+
+func (r Rule) beats(gain, simpler float64) bool {
+	return gain > simpler+spareShare*math.Abs(simpler)+r.Margin
+}
+
+// Choose returns the shape that most samples call for, and its support: the share of them that would choose it alone.
+// The kinds are taken from the simplest, and one replaces the choice so far if it beats that in most samples.
+func (r Rule) Choose(samples ...[]Candidate) (chosen Kind, support float64) {
+	chosen = r.simplestSufficient(samples...)
+	for _, sample := range samples {
+		if r.simplestSufficient(sample) == chosen {
+			support++
+		}
+	}
+	return chosen, support / float64(len(samples))
+}
+
+func (r Rule) simplestSufficient(samples ...[]Candidate) Kind {
+	chosen := Cloud
+	for kind := chosen + 1; kind <= Motions; kind++ {
+		wins := 0
+		for _, sample := range samples {
+			if shows(sample, kind) && r.beats(gain(sample, kind), gain(sample, chosen)) {
+				wins++
+			}
+		}
+		if 2*wins > len(samples) {
+			chosen = kind
+		}
+	}
+	return chosen
+}
+
+func shows(sample []Candidate, kind Kind) bool {
+	return slices.ContainsFunc(sample, func(c Candidate) bool { return c.Kind == kind })
+}
+
+// gain returns the best of a kind. A sample that showed no such shape has only the simpler ones to offer for it.
+func gain(sample []Candidate, kind Kind) float64 {
+	shown, best := shows(sample, kind), math.Inf(-1)
+	for _, c := range sample {
+		if (c.Kind == kind || !shown && c.Kind < kind) && c.Gain > best {
+			best = c.Gain
+		}
+	}
+	return best
+}
+
+// Best returns the number of the candidate that stands for a kind, or −1 if there is none. Candidates are listed from
+// the simplest, and the first is taken that no other of the kind beats.
+func (r Rule) Best(sample []Candidate, kind Kind) int {
+	best := gain(sample, kind)
+	return slices.IndexFunc(sample, func(c Candidate) bool { return c.Kind == kind && !r.beats(best, c.Gain) })
+}
+
+// Leads reports whether a kind beats every other, as if it were the least simple.
+func (r Rule) Leads(sample []Candidate, kind Kind) bool {
+	return shows(sample, kind) && !slices.ContainsFunc(sample, func(c Candidate) bool { return c.Kind != kind && !r.beats(gain(sample, kind), c.Gain) })
+}
