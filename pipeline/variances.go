@@ -90,7 +90,7 @@ func (r *run) weigh(ctx context.Context, m *model.Model, placed model.Placed, re
 	for j := range prior.Shares {
 		prior.Shares[j] = densityAt(&m.Track, model.Turn*(float64(j)+0.5)/deblur.Cells)
 	}
-	doubt := curveDoubt(&m.Curve, scatter.Width, cmp.Or(r.summary.Rows, r.table.Rows))
+	doubt := curveDoubt(&m.Curve, scatter, cmp.Or(r.summary.Rows, r.table.Rows))
 	return parallel.Ranges(ctx, r.comm.Threads, len(at), r.table.Chunk, func(_, lo, hi int) error {
 		for i := lo; i < hi; i++ {
 			if !math.IsNaN(at[i]) {
@@ -104,16 +104,14 @@ func (r *run) weigh(ctx context.Context, m *model.Model, placed model.Placed, re
 }
 
 // curveDoubt returns what the errors of a curve through so many rows add to the variance of a position. A quiet direction
-// fixes a row's place on the curve, but not the curve's ends and arc length, which are as unsure as rows of the given width
-// leave them.
-func curveDoubt(c *curve.Curve, width float64, rows int) curve.Drift {
-	doubt, anywhere, atEnds := c.Drift, max(c.Slack-1, 0)*width*width, width/float64(rows)
-	if c.Closed {
-		atEnds = 0
+// fixes a row's place on the curve, but not the curve's ends and arc length, which are as unsure as blunt readings leave
+// them. An edge that is blurred by w is found among n rows with a variance of 1.1·w/n, and twice that with its slope unknown.
+func curveDoubt(c *curve.Curve, s variances.Scatter, rows int) curve.Drift {
+	doubt, anywhere := c.Drift, max(c.Slack-1, 0)*s.Width*s.Width
+	if !c.Closed {
+		doubt.Start, doubt.End = max(doubt.Start, 2.2*s.AtEnds[0]/float64(rows)), max(doubt.End, 2.2*s.AtEnds[1]/float64(rows))
 	}
-	doubt.Start, doubt.End = max(doubt.Start, atEnds)+anywhere, max(doubt.End, atEnds)+anywhere
-	doubt.Middle += anywhere / 2
-	return doubt
+	return curve.Drift{Start: doubt.Start + anywhere, Middle: doubt.Middle + anywhere/2, End: doubt.End + anywhere}
 }
 
 // compareScatter warns of variances that are at odds with how far the rows lie from the curve.

@@ -60,8 +60,9 @@ func Bytes(cols, width, threads int) int64 {
 type Scatter struct {
 	// Ratio is the median squared distance over that expected, and Excess the standard deviation that was added.
 	Ratio, Excess float64
-	// Width is the median standard deviation of a blunt reading.
-	Width float64
+	// Width is the median standard deviation of a blunt reading, and AtEnds that of one at each end of the curve.
+	Width  float64
+	AtEnds [2]float64
 }
 
 // Read replaces each row's rough position in at by its reading, with its standard deviation in sd. It clears off for
@@ -193,12 +194,13 @@ func (in *Input) scatter(at []float64) (Scatter, error) {
 			hi = s.Excess
 		}
 	}
-	widths := make([]float64, len(sample))
+	var widths, atStart, atEnd []float64
 	for i := 0; i < len(sample) && err == nil; i++ {
 		sample[i].blunt()
-		widths[i] = sample[i].bluntWidth(at[sample[i].first])
+		widths = append(widths, sample[i].bluntWidth(at[sample[i].first]))
+		atStart, atEnd = append(atStart, sample[i].bluntWidth(0)), append(atEnd, sample[i].bluntWidth(1))
 	}
-	s.Width = robust.Median(widths)
+	s.Width, s.AtEnds = robust.Median(widths), [2]float64{robust.Median(atStart), robust.Median(atEnd)}
 	return s, err
 }
 
