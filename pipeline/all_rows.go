@@ -35,7 +35,7 @@ func (o *ordering) solveAllRows(ctx context.Context) error {
 		o.whole = whole
 		s, err := o.follow(ctx, first.Rank)
 		if err == nil {
-			s.Trials, s.Chosen = first.Trials, first.Chosen
+			s.Succeed(first)
 			o.adopt(s)
 		}
 		return err

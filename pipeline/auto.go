@@ -34,6 +34,11 @@ func (o *ordering) fitAuto(ctx context.Context) error {
 	if err := o.regress(ctx); err != nil {
 		return err
 	}
+	if !o.space.Complete && o.model.Charted() {
+		if err := o.mendDraft(ctx); err != nil {
+			return err
+		}
+	}
 	if o.space.Complete || o.model.Charted() {
 		return nil
 	}
@@ -43,7 +48,11 @@ func (o *ordering) fitAuto(ctx context.Context) error {
 		}
 		o.finished("project")
 	}
-	if o.opt.AllRows && len(o.model.Parts.Junk) == 0 {
+	islands := o.comm.IsRoot() && o.solution.HasIslands()
+	if err := o.comm.Share(&islands); err != nil {
+		return err
+	}
+	if o.opt.AllRows && !islands {
 		if err := o.solveAllRows(ctx); err != nil {
 			return err
 		}
@@ -102,7 +111,10 @@ func (o *ordering) autoOptions() auto.Options {
 }
 
 func (o *ordering) problem(sample table.Batch) auto.Problem {
-	return auto.Problem{Zero: o.zero(), Rank: o.space.Rank, Width: o.space.Width(), Points: func(rank int) curve.Points { return o.points(sample, rank) }}
+	return auto.Problem{
+		Zero: o.zero(), Rank: o.space.Rank, Width: o.space.Width(), Weights: sample.Weights(),
+		Points: func(rank int) curve.Points { return o.points(sample, rank) },
+	}
 }
 
 // zero returns the row of zeros on the components, and then its distance from them. Rows that have been standardised
@@ -132,7 +144,7 @@ func (o *ordering) adopt(s *auto.Solution) {
 	o.solution = s
 	o.model = model.Model{
 		Frame: o.table.Frame(), Basis: o.space.Basis(s.Rank),
-		Track: model.Track{Rank: s.Rank, Rest: o.space.Rest(s.Rank), Parts: s.Parts},
+		Track: model.Track{Rank: s.Rank, Rest: o.space.Rest(s.Rank)},
 	}
 	if s.Fit == nil {
 		o.model.Chart(s.Atlas, s.Source == auto.ByRoute)
@@ -142,27 +154,45 @@ func (o *ordering) adopt(s *auto.Solution) {
 	o.model.LabelByArcLength()
 }
 
-// refine takes a step of EM on all rows. The same pass checks the sample's curve against them.
-func (o *ordering) refine(ctx context.Context) error {
-	pass, err := o.model.Expectation(ctx, o.table, o.space.Fetch)
-	if err != nil {
-		return err
+// checkAgainstAll passes over all rows with the sample's curve, and starts again if the sample lacked some kind of them.
+func (o *ordering) checkAgainstAll(ctx context.Context) (pass model.Expectation, replaced bool, err error) {
+	if pass, err = o.model.Expectation(ctx, o.table, o.space.Fetch); err != nil {
+		return pass, false, err
 	}
 	var unseen []int
-	if o.comm.IsRoot() && !o.opt.AllRows && len(o.model.Parts.Junk) == 0 {
+	if o.comm.IsRoot() && !o.opt.AllRows && !o.solution.HasIslands() {
 		unseen = o.unseen(pass)
 	}
-	if unseen, err = comm.Broadcast(o.comm, unseen); err != nil {
+	if unseen, err = comm.Broadcast(o.comm, unseen); err == nil && len(unseen) > 0 {
+		replaced, err = o.refitAugmented(ctx, unseen)
+	}
+	return pass, replaced, err
+}
+
+// mendDraft checks a thin curve that lost to a smooth one, as it does if the sample has too few rows on some stretch.
+func (o *ordering) mendDraft(ctx context.Context) error {
+	chosen := o.solution
+	drafted := o.comm.IsRoot() && chosen.Draft != nil
+	if err := o.comm.Share(&drafted); err != nil || !drafted {
 		return err
 	}
-	if len(unseen) > 0 {
-		replaced, err := o.refitAugmented(ctx, unseen)
-		if err == nil && replaced {
-			pass, err = o.model.Expectation(ctx, o.table, o.space.Fetch)
-		}
-		if err != nil {
-			return err
-		}
+	if err := o.onRoot(func() error { o.adopt(chosen.Draft); return nil }); err != nil {
+		return err
+	}
+	if _, replaced, err := o.checkAgainstAll(ctx); err != nil || replaced {
+		return err
+	}
+	return o.onRoot(func() error { o.adopt(chosen); return nil })
+}
+
+// refine takes a step of EM on all rows, in the same pass that checks the curve against them.
+func (o *ordering) refine(ctx context.Context) error {
+	pass, replaced, err := o.checkAgainstAll(ctx)
+	if err == nil && replaced {
+		pass, err = o.model.Expectation(ctx, o.table, o.space.Fetch)
+	}
+	if err != nil {
+		return err
 	}
 	return o.onRoot(func() error {
 		o.model.Curve = *o.solution.Fit.Refined(pass.Sums)

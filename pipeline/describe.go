@@ -6,11 +6,11 @@ import (
 	"slices"
 
 	"github.com/spectral-seriation/seriate/embedding"
+	"github.com/spectral-seriation/seriate/internal/landscape"
 	"github.com/spectral-seriation/seriate/internal/robust"
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
 	"github.com/spectral-seriation/seriate/pipeline/internal/model"
 	"github.com/spectral-seriation/seriate/pipeline/internal/paper"
-	"github.com/spectral-seriation/seriate/pipeline/internal/shape"
 	"github.com/spectral-seriation/seriate/pipeline/internal/verdict"
 	"github.com/spectral-seriation/seriate/sparsegraph"
 )
@@ -20,18 +20,8 @@ const drawnRows, drawnComponents, drawnCurve = 2000, 64, 400
 
 var verdicts = map[verdict.Level]Verdict{verdict.Curve: Curve, verdict.Doubtful: Doubtful, verdict.None: None}
 
-var shapes = map[shape.Kind]Shape{
-	shape.Curve: ShapeCurve, shape.Motions: ShapeMotions, shape.States: ShapeStates, shape.Branches: ShapeBranches, shape.Cloud: ShapeCloud,
-}
-
-func partKind(of Shape, junk bool) PartKind {
-	switch {
-	case junk:
-		return PartJunk
-	case of == ShapeBranches:
-		return PartBranch
-	}
-	return PartState
+var shapes = map[landscape.Kind]Shape{
+	landscape.Curve: ShapeCurve, landscape.Motions: ShapeMotions, landscape.States: ShapeStates, landscape.Branches: ShapeBranches, landscape.Cloud: ShapeCloud,
 }
 
 func topologyOf(closed bool) Topology {
@@ -48,6 +38,7 @@ func (o *ordering) describe() {
 	s.Method, s.Scale, s.Seed, s.Rank = o.opt.Method, o.opt.Scale, o.opt.Seed, found.Rank
 	s.Length, s.Noise = unit*o.model.Curve.PathLength(), unit*o.model.Curve.Sigma
 	s.Warnings = append(s.Warnings, o.space.Warnings...)
+	s.Samples, s.Support, s.Repeatability = found.Samples, found.Support, found.Repeatability
 	s.Shape, s.FoundBy = shapes[found.Kind], string(found.Source)
 	if o.model.Motions() > 1 {
 		for _, closed := range found.Atlas.Closed {

@@ -131,7 +131,7 @@ func (r *Result) numberGroups(m *pairwise.Matrix, groups [][]int, strays bool) {
 		r.Shape = ShapeStates
 	}
 	for number, rows := range groups {
-		r.Parts = append(r.Parts, Part{Kind: partKind(ShapeStates, strays && number > 0), Rows: len(rows)})
+		r.Parts = append(r.Parts, Part{Kind: partKind(ShapeStates, strays && number > 0, false), Rows: len(rows)})
 		for _, row := range rows {
 			r.Part[m.Items[row]] = int64(number)
 		}

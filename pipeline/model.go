@@ -115,7 +115,7 @@ func (m *Model) Place(ctx context.Context, rows formats.Rows, opt Options) (*Res
 // forPlacing returns a copy of a fit's summary that shares nothing with it.
 func (s Summary) forPlacing() Summary {
 	s.Reasons, s.Warnings = slices.DeleteFunc(slices.Clone(s.Reasons), isCount), nil
-	s.MotionTopologies = slices.Clone(s.MotionTopologies)
+	s.MotionTopologies, s.Parts, s.Barriers = slices.Clone(s.MotionTopologies), slices.Clone(s.Parts), slices.Clone(s.Barriers)
 	if s.End != nil {
 		s.End = new(*s.End)
 	}

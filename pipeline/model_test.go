@@ -168,7 +168,7 @@ func TestADamagedModelIsRefusedByName(t *testing.T) {
 	refuse(nil, "not a seriate model")
 	refuse(all["nodes"], "not a seriate model")
 	refuse(file[:len(file)-30], "damaged")
-	refuse(all.with(t, "format", encoded(t, []int64{3})), "format 3", "newer", "upgrade")
+	refuse(all.with(t, "format", encoded(t, []int64{4})), "format 4", "newer", "upgrade")
 	refuse(all.with(t, "format", encoded(t, []int64{0})), "damaged", "format 0")
 	refuse(all.with(t, "summary", encoded(t, []uint8("{no"), 3)), "damaged", "summary")
 	for name, content := range all {

@@ -8,6 +8,7 @@ import (
 	"github.com/spectral-seriation/seriate/internal/fault"
 	"github.com/spectral-seriation/seriate/pipeline/internal/auto"
 	"github.com/spectral-seriation/seriate/pipeline/internal/denoise"
+	"github.com/spectral-seriation/seriate/pipeline/internal/fit"
 	"github.com/spectral-seriation/seriate/pipeline/internal/model"
 	"github.com/spectral-seriation/seriate/pipeline/internal/table"
 )
@@ -28,19 +29,20 @@ type ordering struct {
 	solution *auto.Solution
 	model    model.Model
 	whole    *wholeGraph
+	surveyed fit.Survey
 }
 
 // order calls the stages in turn.
 func (o *ordering) order(ctx context.Context) (*Result, error) {
-	fit := o.fitAuto
+	find := o.fitAuto
 	switch {
 	case o.whole != nil:
-		fit = o.fitGiven
+		find = o.fitGiven
 	case o.opt.Method != Auto:
-		fit = o.fitPaper
+		find = o.fitPaper
 	}
 	keepsGraphsT := o.whole != nil || o.opt.Method != Auto
-	for _, stage := range []func(context.Context) error{o.denoise, fit, o.route} {
+	for _, stage := range []func(context.Context) error{o.denoise, find, o.route, o.survey} {
 		if err := stage(ctx); err != nil {
 			return nil, err
 		}
@@ -53,7 +55,7 @@ func (o *ordering) order(ctx context.Context) (*Result, error) {
 	if keepsGraphsT {
 		o.keepPapersT(placed)
 	}
-	o.model.NumberPartsBySize(placed)
+	o.describeParts(o.model.NumberPartsBySize(placed))
 	if err := o.weigh(ctx, &o.model, placed, true); err != nil {
 		return nil, err
 	}
@@ -61,8 +63,10 @@ func (o *ordering) order(ctx context.Context) (*Result, error) {
 		return nil, err
 	}
 	o.finished("place")
-	if o.summary.Repeatability, err = o.solution.Repeatability(ctx, o.problem(o.space.Sample), o.autoOptions()); err != nil {
-		return nil, err
+	if keepsGraphsT && o.solution.Samples == 0 {
+		if err := o.solution.Repeat(ctx, o.autoOptions()); err != nil {
+			return nil, err
+		}
 	}
 	o.finished("repeat")
 	o.describe()

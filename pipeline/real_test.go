@@ -73,7 +73,7 @@ func harderRows(t *testing.T, name string) dataset {
 func TestHsp90HasTwoMotions(t *testing.T) {
 	skipIfShort(t)
 	r := ordered(t, harderRows(t, "hsp90-latents").rows(), pipeline.Options{})
-	wantShape(t, r, pipeline.ShapeMotions, pipeline.Doubtful, 2, 0)
+	wantShape(t, r, pipeline.ShapeMotions, pipeline.Doubtful, 2, 2)
 	for m, file := range []string{"truth.npy", "second.npy"} {
 		wantOrderWithin(t, column(t, "hsp90-latents", file), r.Motions[m], false, 0.05)
 	}

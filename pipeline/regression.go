@@ -18,7 +18,7 @@ const leastRegressionGain = 0.02
 // turned them aside. It keeps them if the curve then comes out longer against its noise.
 func (o *ordering) regress(ctx context.Context) error {
 	var worth bool
-	if s := o.solution; o.comm.IsRoot() && o.summary.RankRule == "auto" && s.Level == verdict.Curve && s.Source == auto.BySpectrum && len(s.Parts.Junk) == 0 {
+	if s := o.solution; o.comm.IsRoot() && o.summary.RankRule == "auto" && s.Level == verdict.Curve && s.Source == auto.BySpectrum && !s.HasIslands() {
 		worth = s.Rank < denoise.MaxRank && o.space.RegressionGain(s.Fit.Directions()) > leastRegressionGain
 	}
 	if err := o.comm.Share(&worth); err != nil || !worth {
@@ -82,6 +82,7 @@ func (o *ordering) refit(ctx context.Context, space *denoise.Space) (*auto.Solut
 	if err != nil || s.Level != verdict.Curve || s.Fit.Length()/s.Fit.Sigma < first.Length()/first.Sigma {
 		return nil, err
 	}
-	s.Rank, s.Trials, s.Chosen = space.Rank, o.solution.Trials, o.solution.Chosen
+	s.Rank = space.Rank
+	s.Succeed(o.solution)
 	return s, nil
 }

@@ -98,9 +98,14 @@ func (r *run) warn(format string, args ...any) {
 	r.summary.Warnings = append(r.summary.Warnings, fmt.Sprintf(format, args...))
 }
 
+// placingBytes is the memory for all that a track says of every row.
+func (r *run) placingBytes(track *model.Track) int64 {
+	return baseBytes + (resultBytes+track.ExtraBytes())*int64(r.table.Rows)
+}
+
 // place gives every row its t, if the budget has room for all that the track says of a row.
 func (r *run) place(ctx context.Context, track *model.Track, fetch table.Fetch) (model.Placed, error) {
-	if need := baseBytes + (resultBytes+track.ExtraBytes())*int64(r.table.Rows); need > r.comm.Memory {
+	if need := r.placingBytes(track); need > r.comm.Memory {
 		return model.Placed{}, fault.Memory(need-r.comm.Memory, "the motions and parts of %d rows need about %s, and the budget is %s: raise {Memory}",
 			r.table.Rows, sysmem.Format(need), sysmem.Format(r.comm.Memory))
 	}
@@ -135,10 +140,7 @@ func (r *run) result(ctx context.Context, track *model.Track, placed model.Place
 	if len(placed.Further) > 0 {
 		result.Motions = append([][]float64{placed.T}, placed.Further...)
 	}
-	result.Parts = nil
-	for p, size := range track.PartSizes(placed) {
-		result.Parts = append(result.Parts, Part{Kind: partKind(s.Shape, track.Parts.Junk[p]), Rows: size})
-	}
+	result.countParts(track, placed)
 	result.countRows()
 	message.SpellingOf(ctx).ExpandAll(result.Reasons, result.Warnings)
 	return result, nil

@@ -154,7 +154,7 @@ func TestTwoMotionsComeOutUnmixed(t *testing.T) {
 			t.Parallel()
 			l := latentOf(2500, 0.04, test.closed[0], test.next)
 			r := ordered(t, l.rows(), pipeline.Options{})
-			wantShape(t, r, pipeline.ShapeMotions, pipeline.Doubtful, 2, 0)
+			wantShape(t, r, pipeline.ShapeMotions, pipeline.Doubtful, 2, map[string]int{"two wells": 2}[name])
 			for m, truth := range [][]float64{l.Truth, l.second} {
 				if wantOrderWithin(t, truth, r.Motions[m], test.closed[m], 0.05); (r.MotionTopologies[m] == pipeline.Loop) != test.closed[m] {
 					t.Errorf("motion %d is %s", m, r.MotionTopologies[m])

@@ -6,6 +6,8 @@ package landscape
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/stat"
 )
 
 // Kind names a shape.
@@ -27,7 +29,7 @@ const Steady = 0.8
 
 // spareShare is how much more than a simpler model's gain another must have. No model of real rows is exact, and a
 // richer one takes up about this much of its misfit without showing any more of a shape.
-const spareShare = 0.1
+const spareShare = 0.05
 
 // Candidate is a model that was fitted to a sample of the rows.
 type Candidate struct {
@@ -36,39 +38,56 @@ type Candidate struct {
 	Gain float64
 }
 
-// Rule compares models. One beats a simpler one if it gains a tenth more, and Margin nats a row beyond that.
+// Rule compares models. One beats a simpler one if it gains spareShare more, and Margin nats a row beyond that.
 type Rule struct{ Margin float64 }
 
 func (r Rule) beats(gain, simpler float64) bool {
 	return gain > simpler+spareShare*math.Abs(simpler)+r.Margin
 }
 
-// Choose returns the shape that most samples call for, and its support: the share of them that would choose it alone.
-// The kinds are taken from the simplest, and one replaces the choice so far if it beats that in most samples.
+// Choose returns the simplest shape that the samples call for, and its support: how often a third of them would choose
+// the same. One sample alone leaves out too few rows to be scored as the choice is.
 func (r Rule) Choose(samples ...[]Candidate) (chosen Kind, support float64) {
-	chosen = r.simplestSufficient(samples...)
-	for _, sample := range samples {
-		if r.simplestSufficient(sample) == chosen {
+	chosen = r.simplestSufficient(samples, surely)
+	round := slices.Concat(samples, samples)
+	for k := range samples {
+		if r.simplestSufficient(round[k:k+max(len(samples)/3, 1)], func(leads []float64) float64 { return stat.Mean(leads, nil) }) == chosen {
 			support++
 		}
 	}
 	return chosen, support / float64(len(samples))
 }
 
-func (r Rule) simplestSufficient(samples ...[]Candidate) Kind {
+// simplestSufficient takes the kinds from the simplest. One replaces the choice so far if its typical lead over the
+// samples beats that. A sample that does not show it counts as a draw.
+func (r Rule) simplestSufficient(samples [][]Candidate, typical func(leads []float64) float64) Kind {
 	chosen := Cloud
 	for kind := chosen + 1; kind <= Motions; kind++ {
-		wins := 0
-		for _, sample := range samples {
-			if shows(sample, kind) && r.beats(gain(sample, kind), gain(sample, chosen)) {
-				wins++
+		leads, simpler := make([]float64, len(samples)), 0.0
+		for k, sample := range samples {
+			if simpler += gain(sample, chosen) / float64(len(samples)); shows(sample, kind) {
+				leads[k] = gain(sample, kind) - gain(sample, chosen)
 			}
 		}
-		if 2*wins > len(samples) {
+		if r.beats(simpler+typical(leads), simpler) {
 			chosen = kind
 		}
 	}
 	return chosen
+}
+
+// surely returns the mean of some values less its standard error. The highest and the lowest count as the next, since
+// a fit may fail.
+func surely(values []float64) float64 {
+	n := len(values)
+	if n == 1 {
+		return values[0]
+	}
+	if slices.Sort(values); n > 2 {
+		values[0], values[n-1] = values[1], values[n-2]
+	}
+	mean, sd := stat.MeanStdDev(values, nil)
+	return mean - stat.StdErr(sd, float64(n))
 }
 
 func shows(sample []Candidate, kind Kind) bool {

@@ -32,7 +32,7 @@ type Terrain struct {
 	Counts []float32
 	// Apart returns the distance between two nodes over the shape.
 	Apart func(a, b int) float64
-	// Shallowest is the least barrier of a well, in kT. It allows for a fit that stretches some places more than others.
+	// Shallowest is the barrier, in kT, that a well must exceed beyond chance. It allows for a fit that stretches some places more than others.
 	Shallowest float64
 }
 
@@ -105,13 +105,14 @@ func (t Terrain) wellsUnder(weights kernels.Matrix, neighbours [][]int, isLine b
 	if isLine {
 		needed = 2*(needed-surfaceAllowance) + lineAllowance
 	}
+	leeway := math.Exp(t.Shallowest)
 	standing := func(peak, pass int) float64 {
 		variance := 1 / (volume[peak] * volume[peak]) // one more row, so that a few alone are no well
 		for j, count := range t.Counts {
-			step := float64(weights.Row(peak)[j])/volume[peak] - float64(weights.Row(pass)[j])/volume[pass]
+			step := float64(weights.Row(peak)[j])/volume[peak] - leeway*float64(weights.Row(pass)[j])/volume[pass]
 			variance += float64(count) * step * step
 		}
-		return (density[peak] - density[pass]) / math.Sqrt(variance) / needed
+		return (density[peak] - leeway*density[pass]) / math.Sqrt(variance) / needed
 	}
 	w := Wells{Of: slices.Repeat([]int{-1}, n), Energy: make([]float64, n), neighbours: neighbours, standing: math.Inf(1)}
 	peakOf, sure := slices.Repeat([]int{-1}, n), make([]bool, n)
@@ -141,7 +142,7 @@ func (t Terrain) wellsUnder(weights kernels.Matrix, neighbours [][]int, isLine b
 			if low == high || sure[low] {
 				continue
 			}
-			if s := standing(low, j); s > 1 && density[low] > math.Exp(t.Shallowest)*density[j] {
+			if s := standing(low, j); s > 1 {
 				sure[low], w.standing = true, min(w.standing, s)
 			} else {
 				peakOf[low] = high

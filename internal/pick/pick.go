@@ -41,3 +41,18 @@ func Groups(labels []int, count int) [][]int {
 	}
 	return groups
 }
+
+// InProportion returns count of the entries, in their order, each about as often as its weight calls for.
+func InProportion(entries, weights []int, count int) []int {
+	total, listed := 0, make([]int, 0, count)
+	for _, i := range entries {
+		total += weights[i]
+	}
+	owed := total / 2
+	for _, i := range entries {
+		for owed += weights[i] * count; owed >= total; owed -= total {
+			listed = append(listed, i)
+		}
+	}
+	return listed
+}

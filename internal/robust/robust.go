@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-type number interface{ ~float32 | ~float64 }
+type number interface{ ~float32 | ~float64 | ~int }
 
 // Quantile returns the value that the share q of the values lie below, or 0 if there are none. The values must
 // not be NaN, and are left as they are.

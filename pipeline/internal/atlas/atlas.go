@@ -10,6 +10,7 @@ import (
 	"github.com/spectral-seriation/seriate/internal/robust"
 	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
+	"github.com/spectral-seriation/seriate/pipeline/internal/table"
 )
 
 // Atlas is a set of charts. Positions run from 0 to 1.
@@ -68,7 +69,7 @@ func (a *Atlas) Position(x []float32, chart, motion int) float64 {
 
 // Coordinates places rows.
 func (a *Atlas) Coordinates(x kernels.Matrix) []Coordinate {
-	charts, _ := nearest(x, a.Centres)
+	charts, _ := Nearest(x, a.Centres)
 	coordinates := make([]Coordinate, len(a.Closed))
 	for m := range coordinates {
 		coordinates[m] = Coordinate{a.Closed[m], make([]float64, x.Rows)}
@@ -79,14 +80,15 @@ func (a *Atlas) Coordinates(x kernels.Matrix) []Coordinate {
 	return coordinates
 }
 
-func nearest(x, centres kernels.Matrix) (index []int32, squared []float32) {
+// Nearest returns each row's nearest centre, and its squared distance from it.
+func Nearest(x, centres kernels.Matrix) (index []int32, squared []float32) {
 	index, squared = make([]int32, x.Rows), make([]float32, x.Rows)
 	kernels.Nearest(index, squared, x, centres)
 	return index, squared
 }
 
 func distances(x, centres kernels.Matrix) []float32 {
-	_, squared := nearest(x, centres)
+	_, squared := Nearest(x, centres)
 	return squared
 }
 
@@ -99,6 +101,18 @@ func (a Atlas) First() Atlas {
 		copy(first.gradient(j, 0), a.gradient(j, 0))
 	}
 	return first
+}
+
+// Lifted returns the atlas for rows x, of which this one places the coordinates along some orthonormal axes.
+func (a Atlas) Lifted(axes, x kernels.Matrix) Atlas {
+	if axes.Rows == 0 {
+		return a
+	}
+	lifted := newAtlas(a.Centres.Rows, x.Cols, a.Closed)
+	lifted.Centres, lifted.Positions = Lift(a.Centres, axes, Mean(x)), a.Positions
+	kernels.Mul(table.Dense(lifted.Gradients.Data, x.Cols), table.Dense(a.Gradients.Data, axes.Rows), axes)
+	lifted.calibrate(distances(x, lifted.Centres))
+	return lifted
 }
 
 // move maps a motion's positions u to scale·u + shift.
@@ -130,7 +144,7 @@ func (a *Atlas) calibrate(squared []float32) {
 
 // span stretches each open motion so that the rows fill it up to its margins.
 func (a *Atlas) span(x kernels.Matrix) {
-	charts, _ := nearest(x, a.Centres)
+	charts, _ := Nearest(x, a.Centres)
 	for m, closed := range a.Closed {
 		if closed {
 			continue
@@ -168,7 +182,7 @@ func Along(nodes, x kernels.Matrix, radius float64) Atlas {
 // Line returns the atlas that orders rows along a direction.
 func Line(x kernels.Matrix, direction []float32) Atlas {
 	direction = normalised(slices.Clone(direction))
-	centre, scores := mean(x), make([]float64, x.Rows)
+	centre, scores := Mean(x), make([]float64, x.Rows)
 	kernels.MultiDot(scores, x, direction)
 	lo, hi := slices.Min(scores), slices.Max(scores)+margin*margin*margin
 	nodes := kernels.NewMatrix(lineCharts, x.Cols)
@@ -184,9 +198,9 @@ func Line(x kernels.Matrix, direction []float32) Atlas {
 
 // Attach covers the rows of a side branch with charts that give them all the position of its fork.
 func (a *Atlas) Attach(x kernels.Matrix, fork []float32) {
-	at, _ := nearest(kernels.Matrix{Rows: 1, Cols: x.Cols, Stride: x.Cols, Data: fork}, a.Centres)
+	at, _ := Nearest(kernels.Matrix{Rows: 1, Cols: x.Cols, Stride: x.Cols, Data: fork}, a.Centres)
 	side, chart := newAtlas(min(x.Rows, lineCharts), x.Cols, a.Closed), int(at[0])
-	side.Centres = kMeans(x, side.Centres.Rows)
+	side.Centres = KMeans(x, side.Centres.Rows)
 	for j := range side.Reach {
 		side.Positions.Data[j] = float32(a.linear(fork, chart, 0))
 		copy(side.gradient(j, 0), a.gradient(chart, 0))

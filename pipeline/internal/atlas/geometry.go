@@ -4,14 +4,12 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/spectral-seriation/seriate/internal/robust"
 	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
 )
 
-func mean(x kernels.Matrix) []float32 {
+// Mean returns the mean row.
+func Mean(x kernels.Matrix) []float32 {
 	centre := make([]float32, x.Cols)
 	kernels.MultiAxpy(centre, slices.Repeat([]float32{1 / float32(x.Rows)}, x.Rows), x)
 	return centre
@@ -20,45 +18,6 @@ func mean(x kernels.Matrix) []float32 {
 func normalised(v []float32) []float32 {
 	kernels.Scale(v, float32(1/math.Sqrt(kernels.Dot(v, v)+tiny)))
 	return v
-}
-
-// Axes returns the leading principal axes of some rows and the standard deviation along each, by power iteration.
-func Axes(x kernels.Matrix, count int) (axes kernels.Matrix, widths []float64) {
-	axes, widths = kernels.NewMatrix(count, x.Cols), make([]float64, count)
-	if x.Rows == 0 {
-		return axes, widths
-	}
-	centred, energy := kernels.NewMatrix(x.Rows, x.Cols), make([]float32, x.Rows)
-	kernels.Center(centred, x, mean(x), slices.Repeat([]float32{1}, x.Cols), energy)
-	// The covariance is the smaller matrix unless the rows are wide.
-	factor := centred
-	if x.Cols <= min(x.Rows, pathNodes) {
-		factor = kernels.NewMatrix(x.Cols, x.Cols)
-		kernels.MulTransA(factor, centred, centred)
-		kernels.Scale(factor.Data, float32(1/(math.Sqrt(kernels.Dot(factor.Data, factor.Data))+tiny)))
-	}
-	scores, pulls := make([]float64, x.Rows), make([]float32, factor.Rows)
-	for k := range min(count, x.Cols) {
-		axis := axes.Row(k)
-		for d := range axis {
-			axis[d] = 1 / float32((d+x.Cols-k)%x.Cols+1) // columns are mostly components, the widest first
-		}
-		for range powerSteps {
-			kernels.MultiDot(scores[:factor.Rows], factor, axis)
-			for i := range pulls {
-				pulls[i] = float32(scores[i])
-			}
-			clear(axis)
-			kernels.MultiAxpy(axis, pulls, factor)
-			for earlier := range k {
-				kernels.Axpy(axis, -float32(kernels.Dot(axis, axes.Row(earlier))), axes.Row(earlier))
-			}
-			normalised(axis)
-		}
-		kernels.MultiDot(scores, centred, axis)
-		widths[k] = math.Sqrt(floats.Dot(scores, scores) / float64(x.Rows))
-	}
-	return axes, widths
 }
 
 // tangent sets direction to the unit direction of a path at a node.
@@ -96,22 +55,4 @@ func Resample(nodes kernels.Matrix, count int, inset float64) kernels.Matrix {
 		blend(even.Row(k), nodes, j, min((target-arc[j])/(arc[j+1]-arc[j]+tiny), 1))
 	}
 	return even
-}
-
-// kMeans returns count points that stand for the rows, by k-means.
-func kMeans(x kernels.Matrix, count int) kernels.Matrix {
-	centres := kernels.NewMatrix(count, x.Cols)
-	for j, i := range robust.Evenly(x.Rows, count) {
-		copy(centres.Row(j), x.Row(i))
-	}
-	for range Rounds {
-		index, _ := nearest(x, centres)
-		sizes := make([]float32, count)
-		for i, j := range index {
-			sizes[j]++
-			kernels.Scale(centres.Row(int(j)), 1-1/sizes[j])
-			kernels.Axpy(centres.Row(int(j)), 1/sizes[j], x.Row(i))
-		}
-	}
-	return centres
 }

@@ -5,42 +5,48 @@ import (
 
 	"github.com/spectral-seriation/seriate/internal/pick"
 	"github.com/spectral-seriation/seriate/kernels"
+	"github.com/spectral-seriation/seriate/pipeline/internal/table"
 )
 
 // Parts tells the parts of some rows apart: a row belongs to the part of the nearest centre.
 type Parts struct {
 	Centres kernels.Matrix
 	Label   []int64
-	// Junk says of each part whether it is an island of outliers. It is empty if there are no parts.
-	Junk []bool
+	// Junk says of each part whether it is an island of outliers, and Well whether it is a well. They are empty if there
+	// are no parts.
+	Junk, Well []bool
+	// Peaks holds each part's most crowded place.
+	Peaks kernels.Matrix
 }
 
-// PartsAbout returns a part for each centre.
-func PartsAbout(centres kernels.Matrix) Parts {
-	p := Parts{Centres: centres, Junk: make([]bool, centres.Rows)}
-	for j := range centres.Rows {
-		p.Label = append(p.Label, int64(j))
-	}
-	return p
+// Count returns the number of parts.
+func (p *Parts) Count() int { return len(p.Junk) }
+
+// Add appends the part that lies about some centres.
+func (p *Parts) Add(centres kernels.Matrix, peak []float32, junk, well bool) {
+	p.Label = append(p.Label, slices.Repeat([]int64{int64(p.Count())}, centres.Rows)...)
+	p.Centres = table.Dense(slices.Concat(p.Centres.Data, centres.Data), centres.Cols)
+	p.Peaks = table.Dense(slices.Concat(p.Peaks.Data, peak), centres.Cols)
+	p.Junk, p.Well = append(p.Junk, junk), append(p.Well, well)
 }
 
-// PartsOf returns the parts that hold the listed rows.
-func PartsOf(x kernels.Matrix, parts [][]int) Parts {
-	p := Parts{Centres: kernels.NewMatrix(0, x.Cols)}
-	for _, rows := range parts {
-		if len(rows) == 0 {
-			continue
-		}
-		centres := kMeans(pick.Rows(x, rows), min(len(rows), lineCharts+pathNodes*len(rows)/x.Rows))
-		p.Centres.Rows, p.Centres.Data = p.Centres.Rows+centres.Rows, append(p.Centres.Data, centres.Data...)
-		p.Label, p.Junk = append(p.Label, slices.Repeat([]int64{int64(len(p.Junk))}, centres.Rows)...), append(p.Junk, false)
+// CentresOf returns those of one part.
+func (p *Parts) CentresOf(part int) kernels.Matrix {
+	return pick.Rows(p.Centres, pick.Where(len(p.Label), func(j int) bool { return int(p.Label[j]) == part }))
+}
+
+// PartsOf returns the parts that hold the listed rows, of which each has some.
+func PartsOf(x kernels.Matrix, groups [][]int) (p Parts) {
+	for _, rows := range groups {
+		own := pick.Rows(x, rows)
+		p.Add(KMeans(own, min(len(rows), lineCharts+pathNodes*len(rows)/x.Rows)), Mean(own), false, false)
 	}
 	return p
 }
 
 // Of returns each row's part.
 func (p *Parts) Of(x kernels.Matrix) []int {
-	index, _ := nearest(x, p.Centres)
+	index, _ := Nearest(x, p.Centres)
 	part := make([]int, x.Rows)
 	for i, j := range index {
 		part[i] = int(p.Label[j])
@@ -48,32 +54,11 @@ func (p *Parts) Of(x kernels.Matrix) []int {
 	return part
 }
 
-// WithJunk returns the parts with some marked as junk. If the others have been divided anew, that takes their place.
-func (p Parts) WithJunk(junk []bool, rest Parts) Parts {
-	if len(rest.Junk) == 0 {
-		p.Junk = junk
-		return p
-	}
-	for part, island := range junk {
-		if !island {
-			continue
-		}
-		for j, label := range p.Label {
-			if int(label) == part {
-				rest.Centres.Rows, rest.Centres.Data = rest.Centres.Rows+1, append(rest.Centres.Data, p.Centres.Row(j)...)
-				rest.Label = append(rest.Label, int64(len(rest.Junk)))
-			}
-		}
-		rest.Junk = append(rest.Junk, true)
-	}
-	return rest
-}
-
-// Renumber gives part k the number to[k].
-func (p *Parts) Renumber(to []int) {
-	label, junk := make([]int64, len(p.Label)), make([]bool, len(p.Junk))
+// Renumber gives the parts the numbers of their places in the list.
+func (p *Parts) Renumber(order []int) {
+	label := make([]int64, len(p.Label))
 	for j, old := range p.Label {
-		label[j], junk[to[old]] = int64(to[old]), p.Junk[old]
+		label[j] = int64(slices.Index(order, int(old)))
 	}
-	p.Label, p.Junk = label, junk
+	p.Label, p.Junk, p.Well, p.Peaks = label, pick.Of(p.Junk, order), pick.Of(p.Well, order), pick.Rows(p.Peaks, order)
 }

@@ -63,7 +63,7 @@ func likeliestSurface(x kernels.Matrix, start []Coordinate, part []int) *Surface
 		starts = append(starts, append([]Coordinate{{Positions: sum}, {Positions: difference}}, start[2:]...))
 	}
 	for _, from := range starts {
-		if stiff := newSurface(x, from, part, 0).backfit(2 * Rounds); stiff.cost() < best.cost()-leastBend*leastBend {
+		if stiff := newSurface(x, from, part, 0).backfit(2 * Rounds); stiff.Cost() < best.Cost()-leastBend*leastBend {
 			best = stiff
 		}
 	}
@@ -92,8 +92,8 @@ func (s *Surface) startFrom(other *Surface) *Surface {
 	return s
 }
 
-// cost is the negative log-likelihood of a row, but for a constant, if rows were spread evenly over the surface.
-func (s *Surface) cost() float64 {
+// Cost is the negative log-likelihood of a row, but for a constant, if rows were spread evenly over the surface.
+func (s *Surface) Cost() float64 {
 	variance := (kernels.Dot(s.residuals.Data, s.residuals.Data) + margin*margin*kernels.Dot(s.fitted[0].Data, s.fitted[0].Data)) / float64(s.x.Rows)
 	cost := float64(max(s.x.Cols-len(s.curves), 0)) / 2 * math.Log(variance+tiny)
 	for m := range s.curves {
@@ -117,7 +117,7 @@ func (s *Surface) backfit(rounds int) *Surface {
 			s.project(m, nodes)
 			heldBack = heldBack || spare < 2 // every other term of a symmetric curve is 0
 		}
-		cost := s.cost()
+		cost := s.Cost()
 		if !heldBack && math.Abs(before-cost) < settled {
 			break
 		}
@@ -144,7 +144,7 @@ func (s *Surface) recentre() {
 // project gives a motion a new curve, which goes straight on beyond its ends, and takes its closest point from each residual.
 func (s *Surface) project(m int, nodes kernels.Matrix) {
 	c := s.Coordinates[m]
-	index, _ := nearest(s.residuals, nodes)
+	index, _ := Nearest(s.residuals, nodes)
 	tangents, starts, length := kernels.NewMatrix(pathNodes, nodes.Cols), [pathNodes]float64{}, curve.ArcLengths(nodes, c.Closed)[pathNodes]+tiny
 	for j := range starts {
 		starts[j] = kernels.Dot(nodes.Row(j), tangent(tangents.Row(j), nodes, j, c.Closed))
@@ -177,7 +177,7 @@ func (s *Surface) project(m int, nodes kernels.Matrix) {
 
 // Spread returns the root mean square distance that a motion carries the rows from its mean.
 func (s *Surface) Spread(m int) float64 {
-	centre := mean(s.fitted[m])
+	centre := Mean(s.fitted[m])
 	return math.Sqrt(max(kernels.Dot(s.fitted[m].Data, s.fitted[m].Data)/float64(s.x.Rows)-kernels.Dot(centre, centre), 0))
 }
 
@@ -185,16 +185,24 @@ func (s *Surface) Spread(m int) float64 {
 func (s *Surface) StandsOut(m int) bool { return s.Spread(m) > Distinct*s.Noise() }
 
 // Bends reports whether the first motion leaves the straight line between its ends by more than the noise.
-func (s *Surface) Bends() bool {
-	nodes, length := s.curves[0], s.lengths[0]
-	sagitta := math.Sqrt(max(length*length-curve.SquaredDistance(nodes.Row(0), nodes.Row(pathNodes-1)), 0)) / 2
-	return sagitta > 2*s.Noise()
+func (s *Surface) Bends() bool { return s.sagitta(0) > 2*s.Noise() }
+
+// sagitta returns the furthest that a curve of a motion's length could lie from the straight line between its ends.
+func (s *Surface) sagitta(m int) float64 {
+	nodes, length := s.curves[m], s.lengths[m]
+	return math.Sqrt(max(length*length-curve.SquaredDistance(nodes.Row(0), nodes.Row(pathNodes-1)), 0)) / 2
 }
 
 // Noise returns the standard deviation of what the motions leave, in its widest direction.
 func (s *Surface) Noise() float64 {
 	_, widths := Axes(s.residuals, 1)
 	return widths[0]
+}
+
+// Across returns each row's distance from the surface in the widest direction.
+func (s *Surface) Across() kernels.Matrix {
+	axes, _ := Axes(s.residuals, 1)
+	return Project(s.residuals, axes)
 }
 
 // StrongestFirst sorts the motions by their spread, and returns the number that each had.

@@ -16,7 +16,7 @@ func Through(ctx context.Context, x kernels.Matrix, coordinates []Coordinate) (A
 		closed[m] = c.Closed
 	}
 	a := newAtlas(min(x.Rows, mostCharts), x.Cols, closed)
-	a.Centres = kMeans(x, a.Centres.Rows)
+	a.Centres = KMeans(x, a.Centres.Rows)
 	index, err := knn.NewIndex(ctx, x.Data, x.Cols, 1)
 	if err != nil {
 		return a, err
@@ -26,14 +26,14 @@ func Through(ctx context.Context, x kernels.Matrix, coordinates []Coordinate) (A
 	if err != nil {
 		return a, err
 	}
-	own, _ := nearest(x, a.Centres)
+	own, _ := Nearest(x, a.Centres)
 	local, offsets, scores := kernels.NewMatrix(count, x.Cols), make([]float32, count), make([]float64, count)
 	for j := range a.Reach {
 		rows := near.Index[near.Offsets[j]:near.Offsets[j+1]]
 		for k, i := range rows {
 			copy(local.Row(k), x.Row(int(i)))
 		}
-		centre := mean(local)
+		centre := Mean(local)
 		for k := range rows {
 			kernels.Axpy(local.Row(k), -1, centre)
 		}

@@ -8,9 +8,11 @@ const (
 	// Distinct is the ratio of two standard deviations from which one stands out from the other.
 	Distinct = 1.7
 	// trialRows in each part are enough to tell which start leads to the best surface.
-	trialRows = 500
+	trialRows = 400
 	// pathNodes resolve a motion's curve, and lineCharts a straight one or a side branch.
 	pathNodes, lineCharts = 128, 24
+	// A motion that bends by a noise width needs cellsPerBend nodes. fewestCells lose 0.05 nats on one that is straight.
+	cellsPerBend, fewestCells = 1.5, 8
 	// mostCharts bounds the work of placing a row to about that of placing it on a curve.
 	mostCharts = 400
 	// mostTerms is enough for four turns of a spiral, and a term needs rowsPerTerm rows.
@@ -22,8 +24,8 @@ const (
 	margin = 0.01
 	// A row is an outlier at reachWidths standard deviations beyond the median distance from the charts.
 	reachWidths = 6
-	// powerSteps find an axis that stands out by a tenth to within 1%.
-	powerSteps = 24
+	// Beyond denseColumns, a few axes are found sooner by Lanczos, to within axisTolerance, than all by a full decomposition.
+	denseColumns, axisTolerance = 24, 1e-3
 )
 
 // The share of a Gaussian below one standard deviation, the share of a square that is lost in rounding, and a floor that keeps a divisor from 0.

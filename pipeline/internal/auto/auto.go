@@ -1,135 +1,180 @@
-// Package auto is the default method. [Find] is the whole of it:
+// Package auto is the default method. This file holds the whole decision, in four steps:
 //
-//  1. Rows too far apart to average are joined as a chain, if they form one.
-//  2. The spectrum of their graph is read. Where it is that of a curve, a curve is fitted along its order and tested.
-//  3. If none passes, the spectrum says what shape the rows have instead, and gives them a smooth order.
-//  4. Islands of junk beside a motion are set aside, and the rest is read again.
+//	Propose   Graphs, their eigenvectors and short tours give rough coordinates (packages shape and chain).
+//	Fit       Each proposal becomes a model: a cloud, a curve, states, a tree or a surface (packages fit and curve).
+//	Choose    That is done on several samples of the rows, and each model is scored on rows that its sample left out. The
+//	          simplest shape wins that no other surely beats, in the order that most samples agree on (package landscape).
+//	Describe  The verdict, its reasons and the wells say what was chosen (package verdict, and [fit.Surveyed]).
+//
+// A curve that no other shape could have given is only found again on two halves, which is what keeps clean data quick.
 package auto
 
 import (
+	"cmp"
 	"context"
+	"math"
+	"slices"
 
-	"github.com/spectral-seriation/seriate/internal/parallel"
-	"github.com/spectral-seriation/seriate/kernels"
-	"github.com/spectral-seriation/seriate/metrics"
-	"github.com/spectral-seriation/seriate/pipeline/internal/chain"
-	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
-	"github.com/spectral-seriation/seriate/pipeline/internal/denoise"
-	"github.com/spectral-seriation/seriate/pipeline/internal/shape"
-	"github.com/spectral-seriation/seriate/pipeline/internal/tour"
-	"github.com/spectral-seriation/seriate/pipeline/internal/verdict"
+	"github.com/spectral-seriation/seriate/internal/landscape"
+	"github.com/spectral-seriation/seriate/pipeline/internal/fit"
 )
 
 // Find reads the shape of the problem's sample and orders it.
-func Find(ctx context.Context, p Problem, opt Options) (s *Solution, err error) {
-	points := p.Points(p.Rank)
-	floorless := p.Rank >= min(max(points.Len()/rowsPerComponent, chain.FewestDims), denoise.MaxRank)
-	var noisyChain *Solution
-	if floorless {
-		if noisyChain, err = asChain(ctx, p, chain.Plausible, opt); err != nil || noisyChain != nil && noisyChain.adjacency >= chain.Clear.Adjacency {
-			return noisyChain, err
-		}
-	}
-	if s, err = findIn(ctx, curve.NewSample(points), p.Zero, opt); err != nil {
+func Find(ctx context.Context, p Problem, opt Options) (*Solution, error) {
+	curves, err := findCurves(ctx, p, opt)
+	if err != nil {
 		return nil, err
 	}
-	s.Rank = p.Rank
-	switch {
-	case noisyChain != nil:
-		return s.orChain(noisyChain, points.X), nil
-	case !floorless && !s.passes() && p.Rank >= chain.FewestDims/2:
-		if c, err := asChain(ctx, p, chain.Clear, opt); c != nil || err != nil {
-			return c, err
+	if s := curves.uncontested(); s != nil {
+		if err := s.Repeat(ctx, opt); err != nil || s.Source == ByChain { // a film has no other reading to fall back on
+			return s, err
+		} else if s.Repeatability >= sureRepeatability {
+			s.Samples, s.Support = 2, 1
+			return s, nil
 		}
 	}
-	if width := min(p.Width, points.Len()/rowsPerComponent); s.Kind == shape.Cloud && width > p.Rank {
-		// A curve can spread as evenly over the components as noise does.
-		wide := search{Options: opt, sample: curve.NewSample(p.Points(width)), kind: func() shape.Kind { return shape.Cloud }}
-		if err = wide.try(ctx, wide.graphs()[0]); err == nil && wide.passes() {
-			s, wide.best.Rank = wide.best, width
-		}
-	}
-	return s, err
-}
 
-func asChain(ctx context.Context, p Problem, least tour.Chain, opt Options) (*Solution, error) {
-	c, err := chain.Find(ctx, curve.NewSample(p.Points(p.Width)), least, opt.topologies(), opt.Kernel, opt.Threads)
-	if c == nil || err != nil {
+	pool, err := newPool(ctx, p, curves, opt)
+	if err != nil {
 		return nil, err
 	}
-	return &Solution{Finding: c.Finding, Fit: c.Fit, Rank: p.Width, Source: ByChain, Chosen: &Trial{Spectrum: c.Spectrum, Rows: c.Rows, toured: true}, adjacency: c.Adjacency}, nil
-}
+	readings, err := pool.readUntilSure(ctx)
+	if err != nil {
+		return nil, err
+	}
 
-// orChain returns a noisy chain through the same rows, unless the solution has found them to be states, or is the
-// chain's own order with the noise smoothed out of it.
-func (s *Solution) orChain(c *Solution, x kernels.Matrix) *Solution {
-	if s.Kind == shape.States {
-		if !c.passes() || s.Rank != c.Rank {
-			return s
+	kind, support := fit.Rule.Choose(candidatesOf(readings)...)
+	votes := ballotOf(readings)
+	central := votes.mostAgreed(readings, kind)
+	if rows := pool.besideIslands(central); rows != nil {
+		s, err := Find(ctx, p.of(rows), opt)
+		if err != nil {
+			return nil, err
 		}
-		c.divide(s)
+		return s.withIslands(central, rows, support), nil
 	}
-	apart, err := metrics.MeanRankError(c.Fit.Positions(), s.positions(x), c.Closed() || s.Closed())
-	if err == nil && s.Kind == shape.Curve && c.adjacency < scrambled && apart < sameChain {
-		return s
+	s, err := pool.ofAllRows(ctx, central, votes)
+	if err != nil {
+		return nil, err
 	}
-	return c
+
+	s.Samples, s.Support, s.Repeatability = len(readings), support, pool.repeatability(readings, kind)
+	if s.Temper(s.Support, s.Repeatability); kind == landscape.Curve && s.Fit == nil && curves.traced.follows() {
+		s.Draft = curves.traced
+	}
+	return s, nil
 }
 
-func (s *Solution) positions(x kernels.Matrix) []float64 {
-	if s.Fit != nil && len(s.Parts.Junk) == 0 {
-		return s.Fit.Positions()
+// readUntilSure reads samples until they all put one shape far ahead of the others, and in one order. The first are enough
+// only for a curve that has also passed its tests.
+func (p *pool) readUntilSure(ctx context.Context) (readings []*reading, err error) {
+	for _, count := range []int{firstSamples, 2 * firstSamples, p.samples()} {
+		more, err := p.read(ctx, len(readings), count, contenders(readings))
+		if err != nil {
+			return nil, err
+		}
+		readings = append(readings, more...)
+		samples := candidatesOf(readings)
+		kind, _ := fit.Rule.Choose(samples...)
+		if (count > firstSamples || kind == landscape.Curve && p.curves.traced.passes()) &&
+			!slices.ContainsFunc(samples, func(sample []landscape.Candidate) bool { return !fit.Rule.Leads(sample, kind) }) &&
+			p.repeatability(readings, kind) >= sureRepeatability {
+			break
+		}
 	}
-	if s.Fit != nil {
-		return nil
-	}
-	return s.Atlas.Coordinates(x)[0].Positions
+	return readings, nil
 }
 
-// findIn is steps 2 to 4. Unless the first graph settles the matter, the shape is read while the others are tried.
-func findIn(ctx context.Context, sample *curve.Sample, zero []float32, opt Options) (*Solution, error) {
-	curves := &search{Options: opt, sample: sample}
-	graphs := curves.graphs()
-	pending, err := curves.propose(ctx, graphs[0])
-	if pending != nil && !pending.isTangle() { // the reading need not wait for a tangle
-		pending, err = nil, curves.develop(ctx, pending)
-	}
-	if err != nil || curves.settled() && len(curves.best.Rivals) == 0 {
-		return curves.best, err
-	}
-	first := verdict.Finding{Level: verdict.None}
-	if curves.best != nil {
-		first = curves.best.Finding
-	}
-	lanes := opt.Threads
-	if opt.AllRows {
-		lanes = 1 // the budget has room for one graph of every row
-	}
-	opt.Threads = parallel.Share(opt.Threads, min(parallel.Workers(lanes), 2))
-	var found outline
-	read := make(chan struct{})
-	curves.Threads, curves.kind = opt.Threads, func() shape.Kind { <-read; return found.kind() }
-	searching, stop := context.WithCancel(ctx)
-	defer stop()
-	var failed error // of the search, which counts only if its result is needed
-	err = parallel.For(ctx, lanes, 2, func(_, lane int) (err error) {
-		if lane == 1 {
-			if failed = curves.develop(searching, pending); failed == nil {
-				failed = curves.tryUntilSettled(searching, graphs[1:])
+// contenders returns the test for methods that are worth trying on further samples: all but those whose model fell far
+// short of the best in every sample so far.
+func contenders(readings []*reading) func(fit.Method) bool {
+	return func(method fit.Method) bool {
+		return readings == nil || slices.ContainsFunc(readings, func(r *reading) bool {
+			own, best := math.Inf(-1), 0.0
+			for _, m := range r.models {
+				if best = max(best, m.Gain); m.Method == method {
+					own = max(own, m.Gain)
+				}
 			}
-			return nil
-		}
-		defer close(read)
-		if found, err = readShape(ctx, sample, zero, first, opt); err != nil || found.final != nil {
-			stop()
-		}
-		return err
-	})
-	switch {
-	case err != nil || found.final != nil:
-		return found.final, err
-	case failed != nil || curves.passes():
-		return curves.best, failed
+			return math.IsInf(own, -1) || own > hopelessShare*best-gainNoise
+		})
 	}
-	return safer(curves.best, found.reading, found.rows), nil
+}
+
+func candidatesOf(readings []*reading) [][]landscape.Candidate {
+	candidates := make([][]landscape.Candidate, len(readings))
+	for k, r := range readings {
+		candidates[k] = fit.Candidates(r.models)
+	}
+	return candidates
+}
+
+// repeatability compares the orders that the samples give once a kind has been chosen. One that does not show it gives its own.
+func (p *pool) repeatability(readings []*reading, kind landscape.Kind) float64 {
+	orders := make([]landscape.Order, len(readings))
+	for k, r := range readings {
+		orders[k] = cmp.Or(r.best(kind), r.choice()).orders[0]
+	}
+	return landscape.Repeatability(orders, p.share())
+}
+
+// ballot holds for each motion the orders that the samples would give by themselves.
+type ballot [][]landscape.Order
+
+func ballotOf(readings []*reading) (b ballot) {
+	for _, r := range readings {
+		for motion, order := range r.choice().orders {
+			if motion == len(b) {
+				b = append(b, nil)
+			}
+			b[motion] = append(b[motion], order)
+		}
+	}
+	return b
+}
+
+// dissent returns how far the orders of some motions are from the samples', on the one that differs most.
+func (b ballot) dissent(orders ...landscape.Order) (most float64) {
+	for motion, order := range orders[:min(len(orders), len(b))] {
+		most = max(most, landscape.Dissent(order, b[motion]))
+	}
+	return most
+}
+
+// mostAgreed returns, of the samples' models of a kind, the one with the least dissent.
+func (b ballot) mostAgreed(readings []*reading, kind landscape.Kind) (central *answer) {
+	least := math.Inf(1)
+	for _, r := range readings {
+		if a := r.best(kind); a != nil {
+			if dissent := b.dissent(a.orders...); dissent < least {
+				central, least = a, dissent
+			}
+		}
+	}
+	return central
+}
+
+// ofAllRows returns the model that all the rows give in the way that the central one was found, since it has less noise.
+// If its order strays from the samples' by more than that explains, it is an accident, and the central one stands.
+func (p *pool) ofAllRows(ctx context.Context, central *answer, votes ballot) (*Solution, error) {
+	allowed := (1+dissentLeeway)*votes.dissent(central.orders...) + dissentLeeway*dissentLeeway
+	if s := p.curves.like(central); s != nil && votes.dissent(orderOn(s.Fit, p.commonPoints)) <= allowed {
+		return s, nil
+	}
+	if central.curve != nil {
+		return p.solution(ctx, central)
+	}
+	whole, err := p.readWhole(ctx, central.Method)
+	if err != nil {
+		return nil, err
+	}
+	slices.SortStableFunc(whole.models, func(a, b *fit.Model) int { return cmp.Compare(b.Gain, a.Gain) })
+	for k, m := range whole.models {
+		if m.Method == central.Method && m.Kind == central.Kind && m.Islands == nil {
+			if a := whole.answer(k); votes.dissent(a.orders...) <= allowed {
+				return p.solution(ctx, a)
+			}
+		}
+	}
+	return p.solution(ctx, central)
 }

@@ -26,7 +26,7 @@ func shuffled(share float64) (auto.Problem, []float64) {
 		truth[k] = float64(i)
 	}
 	p := curvetest.Points(curvetest.Arc(share), n, 0.04).Pick(order)
-	return auto.Problem{Rank: 3, Width: 3, Points: func(int) curve.Points { return p }}, truth
+	return auto.Problem{Rank: 3, Width: 3, Weights: slices.Repeat([]int{1}, p.Len()), Points: func(int) curve.Points { return p }}, truth
 }
 
 func wantOrder(t *testing.T, s *auto.Solution, err error, truth []float64, closed bool) {

@@ -30,7 +30,7 @@ func sameOrder(fit *curve.Fit, positions []float64, closed, roughly bool) bool {
 
 // candidates returns a rough curve along each thin spectrum of the landmarks, as a loop and as an open curve, the
 // likeliest first. Few rows make too rough a spectrum to rule anything out, and get curves along short tours too.
-func (s *search) candidates(ctx context.Context, landmarks *curve.Sample, bandwidths []int) ([]candidate, error) {
+func (s search) candidates(ctx context.Context, landmarks *curve.Sample, bandwidths []int, tours bool) ([]candidate, error) {
 	spectra, err := shape.Spectra(ctx, landmarks.X, bandwidths, s.Kernel, s.Threads)
 	if err != nil {
 		return nil, err
@@ -51,7 +51,7 @@ func (s *search) candidates(ctx context.Context, landmarks *curve.Sample, bandwi
 			})
 		}
 		for _, straighten := range []bool{false, true} {
-			if few && closed == ring && s.best == nil && s.givenBandwidth() == 0 {
+			if few && closed == ring && tours && (s.like == nil || s.like.toured) && s.givenBandwidth() == 0 {
 				orders = append(orders, func() ([]int, Trial) {
 					trip := chain.Shortest(spectra, closed, straighten, tourKicks)
 					return trip.Order, Trial{Spectrum: trip.Spectrum, Closed: closed, toured: true}
@@ -76,9 +76,9 @@ func (s *search) candidates(ctx context.Context, landmarks *curve.Sample, bandwi
 
 func byScore(a, b candidate) int { return cmp.Compare(a.Score(), b.Score()) }
 
-// choose refines the most promising of the different candidates, the best of each topology among them, and returns
+// likeliest refines the most promising of the different candidates, the best of each topology among them, and returns
 // the likeliest.
-func (s *search) choose(ctx context.Context, candidates []candidate) (candidate, error) {
+func (s search) likeliest(ctx context.Context, candidates []candidate) (candidate, error) {
 	var short []candidate
 	for _, c := range candidates {
 		newTopology := !slices.ContainsFunc(short, func(other candidate) bool { return other.Closed == c.Closed })

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/spectral-seriation/seriate/internal/argsort"
+	"github.com/spectral-seriation/seriate/internal/landscape"
 	"github.com/spectral-seriation/seriate/internal/pick"
 	"github.com/spectral-seriation/seriate/pipeline/internal/chain"
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
@@ -26,7 +27,7 @@ func Follow(ctx context.Context, points curve.Points, positions []float64, shape
 	if err != nil {
 		return nil, err
 	}
-	s := &Solution{Fit: fit, Source: BySpectrum}
+	s := &Solution{Kind: landscape.Curve, Fit: fit, Source: BySpectrum}
 	if s.Finding, err = verdict.Judge(ctx, fit, opt.Threads); err != nil || s.passes() {
 		return s, err
 	}
@@ -34,7 +35,7 @@ func Follow(ctx context.Context, points curve.Points, positions []float64, shape
 	if c != nil {
 		s.Fit, s.Finding = c.Fit, c.Finding
 	} else if s.Level == verdict.None {
-		s.Kind = shape.Cloud
+		s.Kind = landscape.Cloud
 	}
 	return s, err
 }
@@ -64,7 +65,7 @@ func (o Options) polish(ctx context.Context, f *curve.Fit) (*curve.Fit, error) {
 // Outdoes reports whether the solution explains its sample better than an earlier curve does, which was fitted to a
 // part of it, and is in no more doubt.
 func (s *Solution) Outdoes(ctx context.Context, earlier *Solution, threads int) (bool, error) {
-	if s.Fit == nil || len(s.Parts.Junk) > 0 || s.Level != earlier.Level || s.Rank != earlier.Rank {
+	if s.Fit == nil || s.HasIslands() || s.Level != earlier.Level || s.Rank != earlier.Rank {
 		return s.Level < earlier.Level, nil
 	}
 	effort := curve.Effort{Steps: 2, Thorough: true, Partial: true, Threads: threads}
@@ -73,4 +74,9 @@ func (s *Solution) Outdoes(ctx context.Context, earlier *Solution, threads int) 
 		f, err = f.Improve(ctx, effort)
 	}
 	return err == nil && s.Fit.Score() < f.Score()+clearlyBetter, err
+}
+
+// Succeed takes over the record of how an earlier curve was found, whose order this one has followed.
+func (s *Solution) Succeed(earlier *Solution) {
+	s.Trials, s.Chosen, s.Samples, s.Support, s.Repeatability = earlier.Trials, earlier.Chosen, earlier.Samples, earlier.Support, earlier.Repeatability
 }

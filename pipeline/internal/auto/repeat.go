@@ -4,116 +4,84 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"slices"
+	"sync/atomic"
 
 	"github.com/spectral-seriation/seriate/internal/argsort"
+	"github.com/spectral-seriation/seriate/internal/landscape"
 	"github.com/spectral-seriation/seriate/internal/parallel"
 	"github.com/spectral-seriation/seriate/internal/pick"
 	"github.com/spectral-seriation/seriate/internal/robust"
 	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/knn"
-	"github.com/spectral-seriation/seriate/metrics"
-	"github.com/spectral-seriation/seriate/pipeline/internal/atlas"
 	"github.com/spectral-seriation/seriate/pipeline/internal/chain"
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
 	"github.com/spectral-seriation/seriate/pipeline/internal/denoise"
 	"github.com/spectral-seriation/seriate/pipeline/internal/shape"
 )
 
-// Repeatability splits the rows into halves, orders each half alone in the way that the solution was found, and has
-// both orders rank all the rows. It returns 1 less their mean difference in rank over that of two random orders.
-func (s *Solution) Repeatability(ctx context.Context, p Problem, opt Options) (float64, error) {
-	x, count := s.repeatedRows(p), 1
-	if s.Source == ByComponent {
-		count = splits
+// Repeat measures a curve that no other shape was fitted against, by finding it again on samples of its rows. It leaves
+// one that has too few unmeasured.
+func (s *Solution) Repeat(ctx context.Context, opt Options) error {
+	on := pick.Where(s.Fit.Sample.Len(), func(i int) bool { return !s.Fit.Placements[i].Off })
+	if len(on) < 2*denoise.FewestRows {
+		return nil
 	}
-	if x.Rows < 2*denoise.FewestRows {
-		return 0, nil
+	if on = pick.Of(on, argsort.Of(pick.Of(s.Fit.Positions(), on))); s.Source == ByChain {
+		return s.repeatChain(ctx, pick.Rows(s.Fit.Sample.X, pick.Of(on, robust.Evenly(len(on), sampleRows))), opt)
 	}
-	threads, positions := opt.Threads, make([][]float64, 2*count)
-	opt.Threads, opt.Closed = 1, new(s.Closed())
-	err := parallel.For(ctx, threads, len(positions), func(_, k int) (err error) {
-		// A curve's rows are dealt out in turn along it, so that halving them opens no gaps.
-		dealt := robust.Evenly(x.Rows, x.Rows)
-		if s.Fit == nil {
-			dealt = rand.New(rand.NewPCG(opt.Seed, uint64(k/2))).Perm(x.Rows)
-		}
-		half := pick.Rows(x, pick.Of(dealt, pick.Where(x.Rows, func(i int) bool { return i%2 == k%2 })))
-		if positions[k], err = s.orderLike(ctx, half, x, opt); err != nil {
-			positions[k] = nil // a half that gives no order repeats nothing
+	count := landmarkRows
+	if s.Chosen != nil {
+		count = max(count, len(s.Chosen.Rows)/2)
+	}
+	// The rows are dealt out in turn along the curve, so that halving them opens no gaps.
+	x := s.Fit.Whitened(s.Fit.Sample.Pick(pick.Of(on, robust.Evenly(len(on), count)))).X
+	return s.repeatOnHalves(ctx, x, opt, func(half kernels.Matrix) ([]float64, error) { return s.traceLike(ctx, half, x, opt) })
+}
+
+// repeatOnHalves sets the repeatability from the order that each half of the rows x gives all of them.
+func (s *Solution) repeatOnHalves(ctx context.Context, x kernels.Matrix, opt Options, order func(half kernels.Matrix) ([]float64, error)) error {
+	orders := make([]landscape.Order, 2)
+	err := parallel.For(ctx, opt.Threads, len(orders), func(_, k int) error {
+		// A half that gives no order repeats nothing.
+		if positions, err := order(pick.Rows(x, pick.Where(x.Rows, func(i int) bool { return i%2 == k }))); err == nil {
+			orders[k] = landscape.Order{Closed: s.Closed(), Positions: positions}
 		}
 		return ctx.Err()
 	})
-	chance, agreement := 1.0/3, 0.0
-	if s.Closed() {
-		chance = 1.0 / 4
-	}
-	for k := range count {
-		if apart, err := metrics.MeanRankError(positions[2*k], positions[2*k+1], s.Closed()); err == nil {
-			agreement += max(1-apart/chance, 0) / float64(count)
-		}
-	}
-	return agreement, err
+	s.Repeatability = landscape.Repeatability(orders, 0.5)
+	return err
 }
 
-// repeatedRows returns the rows that are not outliers, in the coordinates that their order was found in.
-func (s *Solution) repeatedRows(p Problem) kernels.Matrix {
-	if s.Fit != nil {
-		on := pick.Where(s.Fit.Sample.Len(), func(i int) bool { return !s.Fit.Placements[i].Off })
-		count := landmarkRows
-		if s.Chosen != nil {
-			count = max(count, len(s.Chosen.Rows)/2)
+// repeatChain joins the rows again with a fold of them dropped. Those of a film are too few to halve.
+func (s *Solution) repeatChain(ctx context.Context, x kernels.Matrix, opt Options) error {
+	shuffled, orders := rand.New(rand.NewPCG(opt.Seed, 0)).Perm(x.Rows), make([]landscape.Order, chainSamples)
+	var chains atomic.Int32
+	err := parallel.For(ctx, opt.Threads, chainSamples, func(_, k int) error {
+		rows := slices.Sorted(slices.Values(slices.Concat(shuffled[:k*x.Rows/folds], shuffled[(k+1)*x.Rows/folds:])))
+		order, plausible, err := chain.Again(ctx, pick.Rows(x, rows), s.Closed(), opt.Seed)
+		if plausible {
+			chains.Add(1)
 		}
-		on = pick.Of(on, robust.Evenly(len(on), count))
-		return s.Fit.Whitened(s.Fit.Sample.Pick(pick.Of(on, argsort.Of(pick.Of(s.Fit.Positions(), on))))).X
-	}
-	if s.Source == ByComponent { // the leading components were chosen on all the rows
-		sample := curve.NewSample(p.Points(p.Width))
-		_, more := ordinaryRows(sample, Options{})
-		return more
-	}
-	sample := curve.NewSample(p.Points(s.Rank))
-	rows, _ := ordinaryRows(sample, Options{})
-	if x := sample.Pick(rows).X; len(s.Parts.Junk) > 0 {
-		part := s.Parts.Of(x)
-		rows = pick.Of(rows, pick.Where(len(rows), func(k int) bool { return !s.Parts.Junk[part[k]] }))
-	}
-	return sample.Pick(rows).X
+		orders[k] = landscape.Order{Closed: s.Closed(), Positions: slices.Repeat([]float64{math.NaN()}, x.Rows)}
+		for at, i := range order {
+			orders[k].Positions[rows[i]] = float64(at)
+		}
+		return err
+	})
+	s.Samples, s.Support, s.Repeatability = chainSamples, float64(chains.Load())/chainSamples, landscape.Repeatability(orders, 1-1.0/folds)
+	return err
 }
 
-// orderLike orders half of the rows, and returns the position that this gives each of all.
-func (s *Solution) orderLike(ctx context.Context, half, all kernels.Matrix, opt Options) ([]float64, error) {
-	var found atlas.Atlas
-	switch {
-	case s.Fit != nil:
-		return s.traceLike(ctx, half, all, opt)
-	case s.Source == ByComponent:
-		axes, _ := atlas.Axes(half, 1)
-		positions := make([]float64, all.Rows)
-		kernels.MultiDot(positions, all, axes.Row(0))
-		return positions, nil
-	case s.Source == ByRoute:
-		route, err := routeThrough(ctx, half, half, s.ends, opt)
-		if err != nil {
-			return nil, err
-		}
-		found = *route
-	default:
-		if s.Kind == shape.Motions {
-			opt.Closed = nil // which motion is the strongest is part of the answer
-		}
-		reading, err := opt.reader().InProportion(ctx, half, s.zero)
-		if reading == nil && err == nil {
-			reading, err = opt.reader().Read(ctx, half, kernels.Matrix{})
-		}
-		if err != nil {
-			return nil, err
-		}
-		found = reading.Atlas
-	}
-	return found.Coordinates(all)[0].Positions, nil
+// orderOn places points on a curve.
+func orderOn(f *curve.Fit, points curve.Points) landscape.Order {
+	points.X = pick.Rows(points.X.Slice(0, points.Len(), 0, f.Nodes.Cols), robust.Evenly(points.Len(), points.Len()))
+	placed := curve.Fit{Placements: make([]curve.Placement, points.Len())}
+	curve.NewLocator(&f.Curve).Place(placed.Placements, points, nil, new(curve.Workspace))
+	return landscape.Order{Closed: f.Closed, Positions: placed.Positions()}
 }
 
-// traceLike is orderLike for a curve. A row takes the mean position of its two nearest in the half.
+// traceLike orders half of the rows as the curve was ordered. Each of all takes the mean position of its two nearest in the half.
 func (s *Solution) traceLike(ctx context.Context, half, all kernels.Matrix, opt Options) ([]float64, error) {
 	bandwidth, toured := shape.Bandwidth(half.Rows)/2+1, half.Rows <= fewRows/2
 	if s.Chosen != nil && !toured {
@@ -125,7 +93,7 @@ func (s *Solution) traceLike(ctx context.Context, half, all kernels.Matrix, opt 
 	}
 	order := argsort.Of(spectra[0].Keys(s.Closed()))
 	if toured && (s.Chosen == nil || s.Chosen.toured) {
-		order = chain.Shortest(spectra, s.Closed(), s.Source == ByChain, tourKicks).Order
+		order = chain.Shortest(spectra, s.Closed(), false, tourKicks).Order
 	}
 	place := make([]float64, half.Rows)
 	for at, i := range order {

@@ -2,9 +2,11 @@ package auto
 
 import (
 	"context"
+	"math"
 	"slices"
 
-	"github.com/spectral-seriation/seriate/internal/pick"
+	"github.com/spectral-seriation/seriate/internal/landscape"
+	"github.com/spectral-seriation/seriate/internal/parallel"
 	"github.com/spectral-seriation/seriate/internal/robust"
 	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
@@ -21,166 +23,190 @@ type Trial struct {
 	Closed bool
 	Cost   float64
 
+	graph  graph
 	toured bool // the order was shortened as a tour
 }
 
-// search looks for the likeliest curve through a sample.
+// graph names a choice of rows, coordinates and bandwidths that can show a curve.
+type graph int
+
+const (
+	usual      graph = iota // landmarks that cover the rows
+	narrow                  // the same, for stretches that run close
+	crowded                 // without the most isolated rows, junk builds no bridges
+	leading                 // the first components, where noise that has no even floor was kept
+	structured              // in the directions that are least Gaussian, noise that is wide in others hides no neighbours
+	long                    // more landmarks
+)
+
+// everyGraph lists them, the quickest first.
+var everyGraph = []graph{usual, narrow, crowded, leading, structured, long}
+
+// search looks for a thin curve through a sample.
 type search struct {
 	Options
 	sample *curve.Sample
-	best   *Solution
-	// kind waits for the shape that the spectrum shows. It is nil while the first graph is tried.
-	kind func() shape.Kind
-	// started holds the rough curves that have been polished, which need not be again.
-	started []*curve.Fit
+	rank   int // the sample's components, of which a single one is padded
+	// like, unless it is nil, is the trial whose bandwidth alone is tried.
+	like *Trial
 }
 
-// graph says which rows to join, in which coordinates and how widely.
-type graph func(ctx context.Context) (rows []int, view kernels.Matrix, bandwidths []int, err error)
-
-// graphs lists the graphs that can show a curve, the quickest first.
-func (s *search) graphs() []graph {
-	n, plain := s.sample.Len(), kernels.Matrix{}
-	cover := func(count int) []int {
-		if s.AllRows {
-			count = n
+// trace returns the best curve that the graphs give, or nil. The first graph's is polished and tested at once. Unless that
+// settles the matter, so is the likeliest rough curve from the others, if it is likelier still.
+func trace(ctx context.Context, sample *curve.Sample, rank int, graphs []graph, opt Options) (*Solution, error) {
+	s := search{Options: opt, sample: sample, rank: rank}
+	first, err := s.propose(ctx, graphs[0])
+	if err != nil {
+		return nil, err
+	}
+	best, err := s.develop(ctx, first)
+	if err != nil || best.settled() || opt.givenBandwidth() > 0 {
+		return best, err
+	}
+	graphs = slices.DeleteFunc(slices.Clone(graphs[1:]), func(g graph) bool { return !best.leavesUseFor(g) })
+	proposals, lanes := make([]*proposal, len(graphs)), s.Threads
+	if s.AllRows {
+		lanes = 1 // the budget has room for one graph of every row
+	}
+	err = parallel.For(ctx, lanes, len(graphs), func(_, k int) (err error) {
+		each := s
+		each.Threads = 1
+		proposals[k], err = each.propose(ctx, graphs[k])
+		return err
+	})
+	proposals = slices.DeleteFunc(proposals, func(p *proposal) bool { return p == nil || p.isTangle() })
+	if err != nil || len(proposals) == 0 {
+		return best, err
+	}
+	// They were fitted to different rows, so they are compared on the same.
+	some := curve.NewSample(sample.Pick(robust.Evenly(sample.Len(), landmarkRows)))
+	likeliest, least := first, math.Inf(1)
+	if best.follows() {
+		proposals = append([]*proposal{first}, proposals...)
+	}
+	for _, p := range proposals {
+		rough, err := p.On(ctx, some, curve.Effort{Threads: 1})
+		if err != nil {
+			return nil, err
 		}
-		return shape.Landmarks(s.sample, count)
-	}
-	landmarks := cover(landmarkRows)
-	covering := func(bandwidths []int) graph {
-		return func(context.Context) ([]int, kernels.Matrix, []int, error) { return landmarks, plain, bandwidths, nil }
-	}
-	if k := s.givenBandwidth(); k > 0 {
-		return []graph{covering([]int{k})}
-	}
-	// Without the most isolated rows, junk builds no bridges.
-	crowded := func(ctx context.Context) ([]int, kernels.Matrix, []int, error) {
-		if s.passes() && !s.strays() {
-			return nil, plain, nil, nil
+		if rough.Score() < least-clearlyBetter {
+			likeliest, least = p, rough.Score()
 		}
-		rows, err := shape.Densest(ctx, s.sample, 2*landmarkRows, s.Threads)
-		return rows, plain, usualBandwidths, err
 	}
-	// In the directions that are least Gaussian, noise that is wide in others hides no neighbours.
-	structured := func(context.Context) ([]int, kernels.Matrix, []int, error) {
-		if dims := s.sample.X.Cols; dims <= 2 || n < rowsPerComponent*rowsPerComponent*dims {
-			return nil, plain, nil, nil
-		}
-		rows := robust.Evenly(n, 2*landmarkRows)
-		return rows, shape.Structured(curve.NewSample(s.sample.Pick(rows))), usualBandwidths, nil
+	if likeliest == first {
+		return best, nil
 	}
-	leading := func(context.Context) ([]int, kernels.Matrix, []int, error) {
-		if view := shape.Leading(s.sample); view.Rows > 0 && !s.passes() {
-			return landmarks, view, usualBandwidths, nil
-		}
-		return nil, plain, nil, nil
+	next, err := s.develop(ctx, likeliest)
+	if err == nil && (best == nil || best.Tangled && !next.Tangled || next.Level < best.Level || next.Level == best.Level && next.Fit.Score() < best.Fit.Score()) {
+		best = next
 	}
-	long := func(context.Context) ([]int, kernels.Matrix, []int, error) {
-		if n <= 2*landmarkRows || s.best == nil || s.best.Fit.Diverged || s.best.Fit.Anisotropy > strongAnisotropy || s.best.Fit.Length() < longCurve*s.best.Fit.Sigma {
-			return nil, plain, nil, nil
-		}
-		return cover(longLandmarks * landmarkRows), plain, usualBandwidths, nil
-	}
-	if n <= fewRows {
-		return []graph{covering(slices.Concat(narrowBandwidths, usualBandwidths)), crowded, structured}
-	}
-	return []graph{covering(usualBandwidths), covering(narrowBandwidths), crowded, leading, structured, long}
+	return best, err
 }
 
-// settled reports whether the best curve passes its tests, and leaves nothing for another graph to find.
-func (s *search) settled() bool {
-	return s.best != nil && !s.strays() && s.best.Fit.Anisotropy < strongAnisotropy && s.passes()
+// settled reports whether a curve passes its tests, has no strays and has noise that could not have misled its graph.
+func (s *Solution) settled() bool {
+	return s.passes() && !s.strays() && s.Fit.Anisotropy < strongAnisotropy
 }
 
-// passes reports whether the best curve passes its tests.
-func (s *search) passes() bool { return s.upholds(s.best) }
+func (s *Solution) strays() bool {
+	return s.Fit.StrayShare() >= someStray+2/float64(s.Fit.Sample.Len())
+}
 
-// upholds reports whether a curve passes its tests, and waits for the shape if that has a say.
-func (s *search) upholds(found *Solution) bool {
-	if s.kind != nil && found.passes() && len(found.Rivals) > 0 {
-		found.HoldAgainst(s.kind())
+// leavesUseFor reports whether a graph could show what the best curve so far, which may be nil, has missed.
+func (s *Solution) leavesUseFor(g graph) bool {
+	switch g {
+	case crowded:
+		return !s.passes() || s.strays()
+	case leading:
+		return !s.passes()
+	case long:
+		return s != nil && !s.Fit.Diverged && s.Fit.Anisotropy <= strongAnisotropy && s.Fit.Length() >= longCurve*s.Fit.Sigma
 	}
-	return found.passes()
+	return true
 }
 
-func (s *search) tryUntilSettled(ctx context.Context, graphs []graph) (err error) {
-	for k := 0; k < len(graphs) && err == nil && !s.settled(); k++ {
-		err = s.try(ctx, graphs[k])
+// rows returns those that a graph joins, the map to its coordinates and its bandwidths. It has no rows where it does not apply.
+func (s search) rows(ctx context.Context, g graph) (rows []int, view kernels.Matrix, bandwidths []int, err error) {
+	n, count := s.sample.Len(), landmarkRows
+	if s.AllRows {
+		count = n
 	}
-	return err
+	switch bandwidths = usualBandwidths; {
+	case s.givenBandwidth() > 0:
+		return shape.Landmarks(s.sample, count), view, []int{s.givenBandwidth()}, nil
+	case g == usual && n <= fewRows:
+		rows, bandwidths = shape.Landmarks(s.sample, count), slices.Concat(narrowBandwidths, usualBandwidths)
+	case g == usual:
+		rows = shape.Landmarks(s.sample, count)
+	case g == narrow && (n > fewRows || s.like != nil):
+		rows, bandwidths = shape.Landmarks(s.sample, count), narrowBandwidths
+	case g == crowded:
+		rows, err = shape.Densest(ctx, s.sample, 2*landmarkRows, s.Threads)
+	case g == leading && (n > fewRows || s.like != nil):
+		if view = shape.Leading(s.sample); view.Rows > 0 {
+			rows = shape.Landmarks(s.sample, count)
+		}
+	case g == structured && s.sample.X.Cols > 2 && n >= rowsPerComponent*rowsPerComponent*s.sample.X.Cols:
+		rows = robust.Evenly(n, 2*landmarkRows)
+		view = shape.Structured(curve.NewSample(s.sample.Pick(rows)))
+	case g == long && n > 2*landmarkRows:
+		rows = shape.Landmarks(s.sample, max(count, longLandmarks*landmarkRows))
+	}
+	if s.like != nil {
+		bandwidths = []int{s.like.Neighbors}
+	}
+	return rows, view, bandwidths, err
 }
 
-func (s *search) strays() bool { return s.best.Fit.StrayShare() >= someStray+2/float64(s.sample.Len()) }
-
-// proposal is the likeliest of the candidates that one graph gives.
+// proposal is the likeliest of the rough curves that one graph gives, in the sample's own coordinates.
 type proposal struct {
 	candidate
-	all  []candidate
-	view kernels.Matrix
+	all    []candidate
+	viewed bool // it was found in other coordinates
 }
 
-// try fits curves along a graph's spectra, and keeps the likeliest if it beats the best so far.
-func (s *search) try(ctx context.Context, g graph) error {
-	p, err := s.propose(ctx, g)
-	if err != nil {
-		return err
-	}
-	return s.develop(ctx, p)
-}
-
-// propose returns nil if the graph gives no curve or one that has been tried. Of the graphs in the rows' own
-// coordinates, only the first may give a tangle.
-func (s *search) propose(ctx context.Context, g graph) (*proposal, error) {
-	rows, view, bandwidths, err := g(ctx)
+// propose returns nil if the graph gives no curve.
+func (s search) propose(ctx context.Context, g graph) (*proposal, error) {
+	rows, view, bandwidths, err := s.rows(ctx, g)
 	if err != nil || len(rows) < denoise.FewestRows {
 		return nil, err
 	}
-	promising := func(c candidate) bool { return s.kind == nil || view.Rows > 0 || !c.isTangle() }
-	candidates, err := s.candidates(ctx, curve.NewSample(s.sample.Pick(rows).Mapped(view)), bandwidths)
-	if err != nil || !slices.ContainsFunc(candidates, promising) {
+	p := &proposal{viewed: view.Rows > 0}
+	if p.all, err = s.candidates(ctx, curve.NewSample(s.sample.Pick(rows).Mapped(view)), bandwidths, g == usual); err != nil || len(p.all) == 0 {
 		return nil, err
 	}
-	winner, err := s.choose(ctx, candidates)
-	if err != nil || !promising(winner) || view.Rows == 0 && slices.ContainsFunc(s.started, func(f *curve.Fit) bool {
-		return sameOrder(winner.Fit, pick.Of(f.Positions(), rows), f.Closed, s.best.Fit.Diverged)
-	}) {
-		return nil, err
+	if g != usual && !p.viewed && !slices.ContainsFunc(p.all, func(c candidate) bool { return !c.isTangle() }) {
+		return nil, nil
 	}
-	winner.trial.Rows = rows
-	return &proposal{winner, candidates, view}, nil
+	if p.candidate, err = s.likeliest(ctx, p.all); err == nil && p.viewed {
+		p.Fit, err = retrace(ctx, s.sample, rows, p.Positions(), p.Closed, true, s.Threads)
+	}
+	p.trial.Rows, p.trial.graph = rows, g
+	return p, err
 }
 
-// develop polishes and judges a proposal, which may be nil, and keeps it if it beats the best so far.
-func (s *search) develop(ctx context.Context, p *proposal) (err error) {
+// develop polishes and judges a proposal, which may be nil, on the whole sample.
+func (s search) develop(ctx context.Context, p *proposal) (*Solution, error) {
 	if p == nil {
-		return nil
+		return nil, nil
 	}
-	fit := p.Fit
-	if p.view.Rows > 0 {
-		if fit, err = retrace(ctx, s.sample, p.trial.Rows, fit.Positions(), fit.Closed, true, s.Threads); err != nil {
-			return err
-		}
+	if p.isTangle() {
+		return &Solution{Fit: p.Fit, Finding: verdict.Finding{Level: verdict.Doubtful, Tangled: true}}, nil
 	}
-	if fit, err = fit.On(ctx, s.sample, s.effort()); err != nil {
-		return err
+	rough, err := p.On(ctx, s.sample, s.effort())
+	if err != nil {
+		return nil, err
 	}
-	s.started = append(s.started, fit)
-	if fit, err = s.polish(ctx, fit); err != nil {
-		return err
+	f, err := s.polish(ctx, rough)
+	if err != nil {
+		return nil, err
 	}
-	if s.best != nil && !s.best.Fit.Diverged && (fit.Diverged || fit.Score() > s.best.Fit.Score()-clearlyBetter-sureNats/float64(s.sample.Len())) {
-		return nil
-	}
-	best := &Solution{Fit: fit, Source: BySpectrum, Chosen: new(p.trial)}
+	found := &Solution{Kind: landscape.Curve, Fit: f, Rank: s.rank, Source: BySpectrum, Chosen: new(p.trial)}
 	for _, c := range p.all {
-		if !slices.ContainsFunc(best.Trials, func(t *Trial) bool { return t.Spectrum == c.trial.Spectrum }) {
-			best.Trials = append(best.Trials, &c.trial)
+		if !slices.ContainsFunc(found.Trials, func(t *Trial) bool { return t.Spectrum == c.trial.Spectrum }) {
+			found.Trials = append(found.Trials, &c.trial)
 		}
 	}
-	best.Finding, err = verdict.Judge(ctx, fit, s.Threads)
-	if s.upholds(best) || s.best == nil || !s.passes() && s.best.Tangled {
-		s.best = best
-	}
-	return err
+	found.Finding, err = verdict.Judge(ctx, f, s.Threads)
+	return found, err
 }

@@ -1,9 +1,15 @@
 package auto
 
 import (
-	"github.com/spectral-seriation/seriate/kernels"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/spectral-seriation/seriate/internal/landscape"
+	"github.com/spectral-seriation/seriate/internal/pick"
 	"github.com/spectral-seriation/seriate/pipeline/internal/atlas"
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
+	"github.com/spectral-seriation/seriate/pipeline/internal/fit"
 	"github.com/spectral-seriation/seriate/pipeline/internal/shape"
 	"github.com/spectral-seriation/seriate/pipeline/internal/verdict"
 )
@@ -41,7 +47,7 @@ func (o Options) givenBandwidth() int {
 }
 
 func (o Options) reader() shape.Reader {
-	return shape.Reader{Kernel: o.Kernel, Neighbors: o.givenBandwidth(), Closed: o.Closed, Threads: o.Threads}
+	return shape.Reader{Kernel: o.Kernel, Neighbors: o.givenBandwidth(), Threads: o.Threads}
 }
 
 // Problem offers a sample on its principal components.
@@ -49,8 +55,15 @@ type Problem struct {
 	// Rank is how many components stand above the noise, and Width how many there are.
 	Rank, Width int
 	Points      func(rank int) curve.Points
+	// Weights counts the rows that each point stands for.
+	Weights []int
 	// Zero is the row of zeros on the first Rank components, and then its distance from them. It may be nil.
 	Zero []float32
+}
+
+// of returns the problem of some of the rows.
+func (p Problem) of(rows []int) Problem {
+	return Problem{Rank: p.Rank, Width: p.Width, Weights: pick.Of(p.Weights, rows), Points: func(rank int) curve.Points { return p.Points(rank).Pick(rows) }}
 }
 
 // Source names what found an order.
@@ -66,12 +79,17 @@ const (
 
 // Solution is the shape of a sample, an order for it, and how that was found.
 type Solution struct {
-	Kind shape.Kind
+	Kind landscape.Kind
 	verdict.Finding
 	// Fit is the curve that gives the order. Where it is nil, Atlas does.
 	Fit   *curve.Fit
 	Atlas atlas.Atlas
-	Parts atlas.Parts
+	// Draft, unless it is nil, is a thin curve that lost to a smooth one. More rows from where it is unsure may mend it.
+	Draft *Solution
+	// Samples counts those that were read. Support is the share of them that gave this kind, and Repeatability how well
+	// their orders agree.
+	Samples                int
+	Support, Repeatability float64
 
 	Rank   int
 	Source Source
@@ -79,10 +97,7 @@ type Solution struct {
 	Chosen *Trial
 	Trials []*Trial
 
-	zero      []float32
-	adjacency float64        // of a chain
-	shared    bool           // the parts have their motion in common
-	ends      kernels.Matrix // of a route
+	regions []fit.Region // nil for a fitted curve alone
 }
 
 // Closed says whether the order is a loop.
@@ -102,3 +117,9 @@ func (s *Solution) Extent() (length, noise float64) {
 }
 
 func (s *Solution) passes() bool { return s != nil && s.Level == verdict.Curve }
+
+// isProven reports whether a curve has passed its tests on the evidence of its bends. Any rows on a line pass them.
+func (s *Solution) isProven() bool { return s.passes() && floats.Sum(s.Fit.Turns()) > math.Pi/2 }
+
+// follows reports whether a curve keeps to the rows, even if it fails a test.
+func (s *Solution) follows() bool { return s != nil && !s.Tangled }

@@ -1,5 +1,24 @@
 package auto
 
+// The samples.
+const (
+	// A sample is all but one of so many folds of the rows, or sampleRows of those, and is scored on up to heldRows of the others.
+	folds, sampleRows, heldRows = 10, 1200, 1500
+	// wholeRows give the chosen shape its last fit, and comparedRows measure the difference between two orders to a few percent.
+	wholeRows, comparedRows = 4000, 600
+	// Shapes are fitted along up to fittedAxes, which hold three curved motions. fewestAxes hold a plane and the noise across it.
+	fittedAxes, fewestAxes = 10, 3
+	// A curve that passes its tests needs no more than firstSamples if it leads in them all, and their orders repeat to
+	// sureRepeatability. A method that falls short of hopelessShare of the best gain in each, by more than the gainNoise of
+	// a fit, is not tried on more.
+	firstSamples, sureRepeatability, hopelessShare, gainNoise = 2, 0.85, 0.75, 0.2
+	// A chain is found again on chainSamples.
+	chainSamples = 5
+	// The order of all the rows may disagree with the samples' by this share more than the central one does, and its square beyond that.
+	dissentLeeway = 0.25
+)
+
+// The search for a thin curve.
 const (
 	// landmarkRows put ten rows in every hundredth of a curve, and are solved in a few milliseconds. A sample of up to
 	// twice as many is used whole. A curve of more than longCurve noise widths gets longLandmarks times as many.
@@ -27,10 +46,6 @@ const (
 	strongAnisotropy = 6
 	// Two orders whose ranks differ by less than this share on average are the same but for noise. Chance is 0.25.
 	sameChain = 0.15
-	// Noise has scrambled a chain whose adjacency is lower than this. Clean rows at random places have 0.75.
-	scrambled = 2.0 / 3
-	// splits of a cloud into halves are averaged, since one may agree on its axis by chance.
-	splits = 4
 )
 
 // The neighbours within a row's bandwidth: two that suit most curves, and narrow ones for stretches that run close.

@@ -27,8 +27,9 @@ const (
 	adjacencyDiscount = 0.33
 	// reachSteps is how many ordinary long steps from the line a row is off it.
 	reachSteps = 1.5
-	// kicks is the number of random steps that a search takes to get out of a local minimum.
-	kicks = 600
+	// kicks is the number of random steps that a search takes to get out of a local minimum. One that starts from the
+	// answer takes repeatKicks.
+	kicks, repeatKicks = 600, 60
 )
 
 // A chain must be Plausible where a smooth curve cannot be fitted, and Clear to overrule one.
@@ -47,8 +48,6 @@ type Chain struct {
 	// Spectrum is the one that the search started from, on these Rows of the sample.
 	Spectrum *shape.Spectrum
 	Rows     []int
-	// Adjacency is the share of each row's two nearest that are next to it.
-	Adjacency float64
 }
 
 // Find tries each of the topologies, and returns nil unless the rows form a chain at least as clear as least.
@@ -138,5 +137,7 @@ func (t Tour) chain(ctx context.Context, sample *curve.Sample, rows []int, least
 	scatter, reach := robust.Median(p.Sideways(order)), reachSteps*robust.Quantile(steps, roughShare)
 	f, err := curve.Polyline(ctx, sample, sample.Pick(pick.Of(rows, order)), t.Closed, scatter, reach)
 	finding := verdict.JudgeChain(t.Closed, max(clarity.Coherence, clarity.Adjacency-adjacencyDiscount), p.Margin(t.Order), len(jumps))
-	return &Chain{f, finding, t.Spectrum, rows, clarity.Adjacency}, err
+	// Only in a film is each row next to its two nearest, or do distances keep growing however the tour bends.
+	finding.Contested = !clarity.Reaches(tour.Chain{Growth: straightGrowth, Adjacency: Clear.Adjacency}, 1)
+	return &Chain{f, finding, t.Spectrum, rows}, err
 }

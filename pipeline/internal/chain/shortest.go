@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats/scalar"
 
 	"github.com/spectral-seriation/seriate/internal/argsort"
+	"github.com/spectral-seriation/seriate/internal/robust"
 	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/pipeline/internal/shape"
 	"github.com/spectral-seriation/seriate/pipeline/internal/tour"
@@ -48,10 +49,29 @@ func prepare(ctx context.Context, x kernels.Matrix, threads int) (points tour.Po
 	return points, greedy, err
 }
 
+// Again joins rows that are in a chain's order afresh, and reports whether they still form a plausible one. That order
+// is among its starts, since a full search would find it.
+func Again(ctx context.Context, x kernels.Matrix, closed bool, seed uint64) (order []int, plausible bool, err error) {
+	points, greedy, err := prepare(ctx, x, 1)
+	if err != nil {
+		return nil, false, err
+	}
+	t := search(points.Problem(closed, true), []candidate{{order: robust.Evenly(x.Rows, x.Rows)}}, greedy, true, repeatKicks, seed)
+	return t.Order, t.problem.Measure(t.Order).Reaches(Plausible, roughShare), nil
+}
+
 func shortest(points tour.Points, greedy []int, spectra []*shape.Spectrum, closed, straighten bool, kicks int) Tour {
-	p := points.Problem(closed, straighten)
+	starts := make([]candidate, len(spectra))
+	for k, s := range spectra {
+		starts[k] = candidate{order: argsort.Of(s.Keys(closed)), spectrum: s}
+	}
+	t := search(points.Problem(closed, straighten), starts, greedy, straighten, kicks, spectra[0].Graph.Seed)
+	t.Closed = closed
+	return t
+}
+
+func search(p *tour.Problem, starts []candidate, greedy []int, straighten bool, kicks int, seed uint64) Tour {
 	var short, straight candidate
-	seed := spectra[0].Graph.Seed
 	var lengths []float64
 	try := func(start []int, kicks int, s *shape.Spectrum) {
 		order, length := p.Shorten(start, kicks, seed)
@@ -64,8 +84,8 @@ func shortest(points tour.Points, greedy []int, spectra []*shape.Spectrum, close
 			straight.offer(order, strain, s)
 		}
 	}
-	for _, s := range spectra {
-		try(argsort.Of(s.Keys(closed)), 0, s)
+	for _, start := range starts {
+		try(start.order, 0, start.spectrum)
 	}
 	try(greedy, 0, short.spectrum)
 	if straighten {
@@ -74,10 +94,10 @@ func shortest(points tour.Points, greedy []int, spectra []*shape.Spectrum, close
 	try(short.order, kicks, short.spectrum)
 	if straighten {
 		if order, _ := p.Straighten(straight.order, kicks, seed); p.Measure(order).Growth >= straightGrowth {
-			return Tour{order, closed, straight.spectrum, p}
+			return Tour{Order: order, Spectrum: straight.spectrum, problem: p}
 		}
 	}
-	return Tour{short.order, closed, short.spectrum, p}
+	return Tour{Order: short.order, Spectrum: short.spectrum, problem: p}
 }
 
 // candidate is the best order so far, with the spectrum that it started from.

@@ -81,7 +81,7 @@ func project(ctx context.Context, b table.Batch, shift, factor []float32, basis 
 	if width == 0 {
 		width = b.X.Cols
 	}
-	out := table.Batch{Rows: b.Rows, X: kernels.NewMatrix(b.X.Rows, width), Energy: make([]float32, b.X.Rows)}
+	out := table.Batch{Rows: b.Rows, Copies: b.Copies, X: kernels.NewMatrix(b.X.Rows, width), Energy: make([]float32, b.X.Rows)}
 	err := parallel.Ranges(ctx, threads, b.X.Rows, max((1<<17)/b.X.Cols, 16), func(_, lo, hi int) error {
 		dst, src := out.X.Slice(lo, hi, 0, width), b.X.Slice(lo, hi, 0, b.X.Cols)
 		if basis.Rows == 0 {

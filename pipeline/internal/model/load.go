@@ -108,7 +108,7 @@ func Load(r io.ReaderAt, size int64) (*Model, error) {
 		c.err = m.check()
 	}
 	if format > 1 && c.err == nil {
-		m.loadShape(c)
+		m.loadShape(c, format)
 	}
 	if c.err != nil {
 		return nil, fault.Of(fault.ErrModel, "the model is damaged: %w; order the rows again to make a new one", c.err)

@@ -3,7 +3,6 @@ package model
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/spectral-seriation/seriate/internal/comm"
 	"github.com/spectral-seriation/seriate/internal/hugepage"
@@ -22,10 +21,12 @@ type Placed struct {
 	// Further holds the motions after the first, and Part is nil unless there are parts.
 	Further [][]float64
 	Part    []int64
+	// Central holds the row that is nearest to each part's peak, or −1.
+	Central []int
 }
 
 // ExtraBytes returns the memory a row for its further motions and its part.
-func (k *Track) ExtraBytes() int64 { return 8 * int64(len(k.Further)+min(len(k.Parts.Junk), 1)) }
+func (k *Track) ExtraBytes() int64 { return 8 * int64(len(k.Further)+min(k.Parts.Count(), 1)) }
 
 // chunk is one worker's space for a chunk of rows.
 type chunk struct {
@@ -82,13 +83,14 @@ func (k *Track) Place(ctx context.Context, t *table.Table, fetch table.Fetch) (o
 	for range k.Further {
 		out.Further = append(out.Further, hugepage.Make[float64](t.Own()))
 	}
-	if len(k.Parts.Junk) > 0 {
+	divider := k.newDivider(t.Workers())
+	if k.Parts.Count() > 0 {
 		out.Part = hugepage.Make[int64](t.Own())
 	}
 	if k.Charted() {
-		err = k.read(ctx, t, "place", fetch, func(c *chunk) { k.chart(out, c.first-t.First, c); k.divide(out, c.first-t.First, c) })
+		err = k.read(ctx, t, "place", fetch, func(c *chunk) { k.chart(out, c.first-t.First, c); divider.divide(out, c.first-t.First, c) })
 	} else {
-		err = k.stream(ctx, t, "place", fetch, nil, func(c *chunk) { k.record(out, c.first-t.First, c); k.divide(out, c.first-t.First, c) })
+		err = k.stream(ctx, t, "place", fetch, nil, func(c *chunk) { k.record(out, c.first-t.First, c); divider.divide(out, c.first-t.First, c) })
 	}
 	gather(t.Comm, &out.T, &err)
 	gather(t.Comm, &out.SD, &err)
@@ -98,6 +100,9 @@ func (k *Track) Place(ctx context.Context, t *table.Table, fetch table.Fetch) (o
 	}
 	if out.Part != nil {
 		gather(t.Comm, &out.Part, &err)
+		if err == nil {
+			out.Central, err = divider.central(t.Comm)
+		}
 	}
 	return out, err
 }
@@ -129,51 +134,6 @@ func (k *Track) chart(out Placed, first int, c *chunk) {
 		}
 		out.Outlier[first+i] = !(c.squared[i] <= a.Reach[chart]) || relative > k.Curve.Ceiling
 	}
-}
-
-// divide writes the part of each row of a chunk, if there are parts, and flags those on an island of junk.
-func (k *Track) divide(out Placed, first int, c *chunk) {
-	if out.Part == nil {
-		return
-	}
-	kernels.Nearest(c.nearest, c.squared, c.points.X, k.Parts.Centres)
-	for i, j := range c.nearest {
-		part := k.Parts.Label[j]
-		out.Outlier[first+i] = out.Outlier[first+i] || k.Parts.Junk[part]
-		if out.Part[first+i] = part; math.IsNaN(float64(c.energy[i])) {
-			out.Part[first+i] = -1
-		}
-	}
-}
-
-// NumberPartsBySize renumbers the parts, in the track and in the rows that it has placed, from the largest.
-func (k *Track) NumberPartsBySize(placed Placed) {
-	sizes, order := k.PartSizes(placed), make([]int, len(k.Parts.Junk))
-	for p := range order {
-		order[p] = p
-	}
-	slices.SortStableFunc(order, func(a, b int) int { return sizes[b] - sizes[a] })
-	to := make([]int, len(order))
-	for number, p := range order {
-		to[p] = number
-	}
-	k.Parts.Renumber(to)
-	for i, p := range placed.Part {
-		if p >= 0 {
-			placed.Part[i] = int64(to[p])
-		}
-	}
-}
-
-// PartSizes counts the placed rows in each part.
-func (k *Track) PartSizes(placed Placed) []int {
-	sizes := make([]int, len(k.Parts.Junk))
-	for _, p := range placed.Part {
-		if p >= 0 {
-			sizes[p]++
-		}
-	}
-	return sizes
 }
 
 // record writes the outcome of a chunk on the curve, from row first of out on.

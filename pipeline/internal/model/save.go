@@ -10,9 +10,9 @@ import (
 	"github.com/spectral-seriation/seriate/kernels"
 )
 
-// Format numbers the newest layout of the file, which docs/model.md describes. Format 2 adds an atlas and parts. A model
-// with neither is written as format 1, which every release reads.
-const Format = 2
+// Format numbers the newest layout of the file, which docs/model.md describes. Format 2 adds an atlas and parts, and
+// format 3 the parts' peaks and wells. A model is written in the lowest format that holds it.
+const Format = 3
 
 // archive writes arrays into an NPZ file, and keeps the first error.
 type archive struct {
@@ -54,8 +54,10 @@ func (m *Model) flags() ([]string, []*bool) {
 func (m *Model) Save(w io.Writer) error {
 	a := &archive{zip: zip.NewWriter(w)}
 	format := int64(1)
-	if m.Charted() || len(m.Parts.Junk) > 0 {
-		format = Format
+	if m.Parts.Count() > 0 {
+		format = 3
+	} else if m.Charted() {
+		format = 2
 	}
 	put(a, "format", []int64{format})
 	put(a, "centre", m.Frame.Centre, len(m.Frame.Centre))

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/spectral-seriation/seriate/kernels"
+	"github.com/spectral-seriation/seriate/pipeline/internal/atlas"
 )
 
 // shapeMatrices names the matrices that format 2 adds.
@@ -29,9 +30,13 @@ func (m *Model) saveShape(a *archive) {
 	put(a, "motion_labels", further, len(m.Further), 2)
 	put(a, "part_labels", m.Parts.Label, len(m.Parts.Label))
 	put(a, "part_junk", m.Parts.Junk, len(m.Parts.Junk))
+	if m.Parts.Count() > 0 {
+		put(a, "part_wells", m.Parts.Well, len(m.Parts.Well))
+		a.matrix("part_peaks", m.Parts.Peaks)
+	}
 }
 
-func (m *Model) loadShape(c *contents) {
+func (m *Model) loadShape(c *contents, format int64) {
 	names, matrices := m.shapeMatrices()
 	for k, name := range names {
 		*matrices[k] = c.matrix(name)
@@ -44,6 +49,26 @@ func (m *Model) loadShape(c *contents) {
 	}
 	if c.err == nil {
 		c.err = m.checkShape()
+	}
+	if c.err == nil {
+		m.loadPeaks(c, format)
+	}
+}
+
+// loadPeaks reads what format 3 adds. Before it no part was a well, and the mean of a part's centres stands for its peak.
+func (m *Model) loadPeaks(c *contents, format int64) {
+	p := &m.Parts
+	if format < 3 {
+		centres := make([][]int, p.Count())
+		for j, label := range p.Label {
+			centres[label] = append(centres[label], j)
+		}
+		p.Well, p.Peaks = make([]bool, p.Count()), atlas.Means(p.Centres, centres)
+		return
+	}
+	p.Well, p.Peaks = vector[bool](c, "part_wells"), c.matrix("part_peaks")
+	if c.err == nil && (len(p.Well) != p.Count() || p.Peaks.Rows != p.Count() || p.Peaks.Cols != p.Centres.Cols || !finite(p.Peaks.Data)) {
+		c.err = errors.New("the sizes or values of part_wells and part_peaks are impossible")
 	}
 }
 

@@ -24,7 +24,7 @@ func (k kernelDensity) inverse(ctx context.Context, points kernels.Matrix) ([]fl
 	inverse := make([]float64, points.Rows)
 	return inverse, k.weigh(ctx, points, func(first int, _ kernels.Matrix, exponent, total []float32) {
 		for i, sum := range total {
-			inverse[first+i] = math.Exp(min(float64(exponent[i]), Sure*Sure)) / float64(sum)
+			inverse[first+i] = math.Exp(min(float64(exponent[i]), tailWidths*tailWidths)) / float64(sum)
 		}
 	})
 }

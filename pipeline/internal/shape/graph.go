@@ -50,15 +50,35 @@ func NewGraph(ctx context.Context, x kernels.Matrix, widest int, kernel Kernel, 
 	return &Graph{X: x, Kernel: kernel, near: near, tree: spanningTree(x, near)}, nil
 }
 
-// inliers lists the rows whose neighbours are not far further off than those of most.
-func (g *Graph) inliers() []int {
-	radii := make([]float32, g.X.Rows)
-	for i := range radii {
-		radii[i] = g.near.Dist2[g.near.Offsets[i+1]-1]
+// core lists the rows that are not strays: those far more isolated than their neighbours, and groups too small to count
+// that no edge joins to the rest. Strays would have slow eigenvectors of their own, and draw every fit out to them.
+func (g *Graph) core(k int) []int {
+	n, near := g.X.Rows, g.near
+	k = min(k, n-1)
+	radius := func(i int32) float64 { return math.Sqrt(float64(near.Dist2[int(near.Offsets[i])+k-1])) }
+	joined, isolated, reach := newUnionFind(n), make([]bool, n), -math.Log(weakLink)
+	for i := range int32(n) {
+		closer := 0
+		for e := int(near.Offsets[i]); e < int(near.Offsets[i])+k; e++ {
+			j := near.Index[e]
+			if float64(near.Dist2[e]) <= reach*radius(i)*radius(j) {
+				joined.union(i, j)
+			}
+			if isolation*radius(j) < radius(i) {
+				closer++
+			}
+		}
+		isolated[i] = 2*closer > k
 	}
-	limit := Sure * Sure * robust.Quantile(radii, crowdedShare)
-	return pick.Where(len(radii), func(i int) bool { return float64(radii[i]) <= limit })
+	root, size := joined.roots(), make([]int, n)
+	for _, r := range root {
+		size[r]++
+	}
+	return pick.Where(n, func(i int) bool { return !isolated[i] && size[root[i]] >= fewestInPart(n) })
 }
+
+// fewestInPart returns how many of so many rows make a part.
+func fewestInPart(rows int) int { return max(int(LeastPart*float64(rows)), fewestNeighbors) }
 
 // Spectrum holds the lowest eigenpairs of a graph's Laplacian at one bandwidth, the trivial one first.
 type Spectrum struct {
@@ -155,4 +175,13 @@ func Spectra(ctx context.Context, x kernels.Matrix, bandwidths []int, kernel Ker
 		err = unsolved[0]
 	}
 	return pick.Of(spectra, solved), err
+}
+
+// Spacing returns the median squared distance from a row to the nearest.
+func (g *Graph) Spacing() float64 {
+	nearest := make([]float32, g.X.Rows)
+	for i := range nearest {
+		nearest[i] = g.near.Dist2[g.near.Offsets[i]]
+	}
+	return robust.Median(nearest)
 }

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/spectral-seriation/seriate/internal/argsort"
+	"github.com/spectral-seriation/seriate/internal/landscape"
 	"github.com/spectral-seriation/seriate/internal/pick"
 	"github.com/spectral-seriation/seriate/internal/robust"
 	"github.com/spectral-seriation/seriate/kernels"
@@ -65,6 +66,11 @@ func angles(cosine, sine []float64) []float64 {
 	return keys
 }
 
+// isRound reports whether the first two eigenvectors are alike and go round a hole, as on a ring that may have an opening.
+func (s *Spectrum) isRound() bool {
+	return s.Values[2] < thinRatio*s.Values[1] && s.isAnnulus(s.standard[1], s.standard[2])
+}
+
 // isRing reports whether two coordinates of variance 1 lie on a ring that edges lead all the way round.
 func (s *Spectrum) isRing(a, b []float64) bool {
 	return s.isAnnulus(a, b) && s.opening(angles(a, b)) < 0
@@ -85,8 +91,12 @@ func (s *Spectrum) opening(angles []float64) int {
 func (s *Spectrum) isAnnulus(a, b []float64) bool {
 	const filled = 1.0 / 8
 	n := float64(len(a))
-	return innerShare(a, b) < leastPart/2+1/n || innerShare(s.followed(a), s.followed(b)) < min(mostInAnnulus, filled-Sure*math.Sqrt(filled/n))
+	return isHollow(a, b) || innerShare(s.followed(a), s.followed(b)) < min(mostInAnnulus, filled-landscape.StandardErrors*math.Sqrt(filled/n))
 }
+
+// isHollow reports whether hardly a point lies near the origin. A bent sheet can look so in a plane of the rows, but not in
+// its eigenvectors.
+func isHollow(a, b []float64) bool { return innerShare(a, b) < LeastPart/2+1/float64(len(a)) }
 
 // innerShare returns the share of some points that lie within half their median distance from the origin.
 func innerShare(a, b []float64) float64 {
@@ -131,6 +141,18 @@ func (s *Spectrum) cuts(keys []float64, closed bool) (cuts []float64, place []in
 		cuts[at] += cuts[at-1]
 	}
 	return cuts, place
+}
+
+// Share returns the share of the edges between neighbours, by weight, that pass a test. It looks at a few thousand.
+func (s *Spectrum) Share(pass func(from, to int) bool) float64 {
+	sum, total := 0.0, tiny
+	for e := 0; e < len(s.links); e += len(s.links)/countedLinks | 1 {
+		l := s.links[e]
+		if total += float64(l.weight); pass(int(l.from), int(l.to)) {
+			sum += float64(l.weight)
+		}
+	}
+	return sum / total
 }
 
 // Stretch returns the root mean square difference in rank, over the number of rows, between neighbours that are put at

@@ -12,32 +12,58 @@ import (
 	"github.com/spectral-seriation/seriate/internal/robust"
 	"github.com/spectral-seriation/seriate/knn"
 	"github.com/spectral-seriation/seriate/pipeline/internal/atlas"
+	"github.com/spectral-seriation/seriate/pipeline/internal/table"
 )
 
-// coordinates returns the independent coordinates in a spectrum, the slowest first: its new eigenvectors, unmixed,
-// with each pair that lies on a ring joined into one.
-func (s *Spectrum) coordinates(ctx context.Context) (found []atlas.Coordinate, err error) {
+// Coordinates returns the independent coordinates in a spectrum, the slowest first: its new eigenvectors, unmixed,
+// with each pair that lies on a ring joined into one. A bent sheet can pass for a ring, so where the eigenvectors alone
+// show no hole, both readings are returned.
+func (s *Spectrum) Coordinates(ctx context.Context) ([][]atlas.Coordinate, error) {
 	vectors, err := s.independent(ctx)
 	if err != nil {
 		return nil, err
 	}
 	unmix(vectors)
+	readings := [][]atlas.Coordinate{s.paired(slices.Clone(vectors), isHollow), s.paired(vectors, s.isAnnulus)}
+	return slices.CompactFunc(readings, func(a, b []atlas.Coordinate) bool { return len(a) == len(b) }), nil
+}
+
+func (s *Spectrum) paired(vectors [][]float64, onRing func(a, b []float64) bool) (found []atlas.Coordinate) {
 	for len(vectors) > 0 && len(found) < mostMotions {
 		first, rest := vectors[0], vectors[1:]
-		if other := slices.IndexFunc(rest, func(v []float64) bool { return s.isAnnulus(first, v) }); other >= 0 {
-			around := angles(first, rest[other])
-			positions, opening := argsort.Ranks(around), s.opening(around)
-			for i := range positions {
-				positions[i] = math.Mod(positions[i]+1-float64(opening+1)/float64(len(positions)), 1)
-			}
-			found = append(found, atlas.Coordinate{Closed: opening < 0, Positions: positions})
+		if other := slices.IndexFunc(rest, func(v []float64) bool { return onRing(first, v) }); other >= 0 {
+			found = append(found, s.around(first, rest[other]))
 			rest = slices.Delete(rest, other, other+1)
 		} else {
 			found = append(found, atlas.Coordinate{Positions: argsort.Ranks(first)})
 		}
 		vectors = rest
 	}
-	return found, nil
+	return found
+}
+
+// Round returns the coordinate that runs round the first two eigenvectors, and whether there is a hole there. Deep wells
+// on a ring hold those eigenvectors to themselves, so a hole in the plane in which the rows spread most comes first.
+func (s *Spectrum) Round() (round atlas.Coordinate, hollow bool) {
+	if s.isRound() {
+		return s.around(s.standard[1], s.standard[2]), true
+	}
+	axes, _ := atlas.Axes(s.Graph.X, 2)
+	plane := table.Transposed(atlas.Project(s.Graph.X, axes))
+	if a, b := standardised(plane.Row(0)), standardised(plane.Row(1)); isHollow(a, b) {
+		return s.around(a, b), true
+	}
+	return s.around(s.standard[1], s.standard[2]), false
+}
+
+// around returns the rank of the angle in two vectors. It is open, and starts at the opening, if edges do not lead all the way round.
+func (s *Spectrum) around(a, b []float64) atlas.Coordinate {
+	around := angles(a, b)
+	positions, opening := argsort.Ranks(around), s.opening(around)
+	for i := range positions {
+		positions[i] = math.Mod(positions[i]+1-float64(opening+1)/float64(len(positions)), 1)
+	}
+	return atlas.Coordinate{Closed: opening < 0, Positions: positions}
 }
 
 // independent returns the eigenvectors that are no function of those before, by leave-one-out regression on nearest
@@ -117,7 +143,7 @@ func mix(dst []float64, p float64, a []float64, q float64, b []float64) []float6
 func entropy(values []float64) float64 {
 	var shares [unmixAngles + 2]float64
 	for _, v := range values {
-		at := (v + Sure) * (unmixAngles / (2.0 * Sure))
+		at := (v + tailWidths) * (unmixAngles / (2.0 * tailWidths))
 		bin := int(at)
 		if at < 0 || bin >= unmixAngles {
 			bin = min(max(bin, 0), unmixAngles)

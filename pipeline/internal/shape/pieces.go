@@ -6,15 +6,15 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/spectral-seriation/seriate/internal/pick"
 	"github.com/spectral-seriation/seriate/internal/robust"
-	"github.com/spectral-seriation/seriate/kernels"
 )
 
-// pieces numbers the groups of rows that no edges join, or only those at a bottleneck, which sweep cuts along each
-// eigenvector find. A group too small to count gets −1.
-func (s *Spectrum) pieces() (piece []int, count int) {
+// Pieces lists the groups of rows that no edges join, or only those at a bottleneck, which sweep cuts along each
+// eigenvector find. Groups too small to count are left out.
+func (s *Spectrum) Pieces() [][]int {
 	n := s.Graph.X.Rows
-	fewest := max(int(leastPart*float64(n)), fewestNeighbors)
+	fewest := fewestInPart(n)
 	links := slices.DeleteFunc(slices.Clone(s.links), func(l link) bool { return l.weight < weakLink })
 	for _, vector := range s.standard[1:] {
 		cuts, place := s.cuts(vector, false)
@@ -31,14 +31,14 @@ func (s *Spectrum) pieces() (piece []int, count int) {
 	for _, r := range root {
 		size[r]++
 	}
-	piece = make([]int, n)
+	piece, count := make([]int, n), 0
 	for i, r := range root {
 		if number[r] < 0 && size[r] >= fewest {
 			number[r], count = count, count+1
 		}
 		piece[i] = number[r]
 	}
-	return piece, count
+	return pick.Groups(piece, count)
 }
 
 // averaged averages each cut with those within reach of it, so that a chance gap in a thin curve is no bottleneck.
@@ -73,26 +73,4 @@ func bottlenecks(cuts []float64, first, fewest int) []int {
 		return nil
 	}
 	return slices.Concat(bottlenecks(cuts[:at], first, fewest), []int{first + at}, bottlenecks(cuts[at+1:], first+at+1, fewest))
-}
-
-// members lists the rows of each part.
-func members(part []int, count int) [][]int {
-	rows := make([][]int, count)
-	for i, p := range part {
-		if p >= 0 {
-			rows[p] = append(rows[p], i)
-		}
-	}
-	return rows
-}
-
-// centres returns the mean row of each part.
-func centres(x kernels.Matrix, parts [][]int) kernels.Matrix {
-	means := kernels.NewMatrix(len(parts), x.Cols)
-	for p, rows := range parts {
-		for _, i := range rows {
-			kernels.Axpy(means.Row(p), 1/float32(len(rows)), x.Row(i))
-		}
-	}
-	return means
 }

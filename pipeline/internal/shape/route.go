@@ -40,7 +40,7 @@ func (r Reader) Route(ctx context.Context, x, more kernels.Matrix) (*atlas.Atlas
 			groups[i] = append(groups[i], int(j))
 		}
 	}
-	denoised, blur := centres(x, groups), math.Sqrt(robust.Median(radii))/2
+	denoised, blur := atlas.Means(x, groups), math.Sqrt(robust.Median(radii))/2
 	density := kernelDensity{table.Transposed(more), blur, r.Threads}
 	sparseness, err := density.inverse(ctx, denoised)
 	if err != nil {
@@ -123,8 +123,8 @@ func tubeRadius(nodes, rows kernels.Matrix) float64 {
 	nearest, squared := make([]int32, rows.Rows), make([]float32, rows.Rows)
 	kernels.Nearest(nearest, squared, rows, nodes)
 	across, length := distuv.ChiSquared{K: float64(rows.Cols - 1)}, curve.ArcLengths(nodes, false)[nodes.Rows]
-	reach := across.Quantile(distuv.UnitNormal.CDF(Sure)) / across.Quantile(0.5)
-	least := robust.Quantile(squared, leastPart)
+	reach := across.Quantile(distuv.UnitNormal.CDF(tailWidths)) / across.Quantile(0.5)
+	least := robust.Quantile(squared, LeastPart)
 	limit := reach * least
 	for range atlas.Rounds {
 		limit = reach * robust.Median(slices.DeleteFunc(slices.Clone(squared), func(d float32) bool { return float64(d) > limit }))

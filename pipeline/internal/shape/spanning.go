@@ -23,7 +23,7 @@ func spanningTree(x kernels.Matrix, near *knn.Neighbors) []edge {
 	joined, spanning := newUnionFind(x.Rows), make([]edge, 0, x.Rows)
 	for len(spanning) < x.Rows-1 {
 		root := joined.roots()
-		shortest, trees := shortestEdges(near, root), members(root, x.Rows)
+		shortest, trees := shortestEdges(near, root), pick.Groups(root, x.Rows)
 		trees = slices.DeleteFunc(trees, func(rows []int) bool { return rows == nil })
 		slices.SortStableFunc(trees, func(a, b []int) int { return len(a) - len(b) })
 		rows, lo := slices.Concat(trees...), 0
@@ -49,6 +49,15 @@ func spanningTree(x kernels.Matrix, near *knn.Neighbors) []edge {
 		}
 	}
 	return spanning
+}
+
+// Tree lists each row's neighbours in the spanning tree.
+func (g *Graph) Tree() [][]int {
+	joined := make([][]int, g.X.Rows)
+	for _, e := range g.tree {
+		joined[e.from], joined[e.to] = append(joined[e.from], int(e.to)), append(joined[e.to], int(e.from))
+	}
+	return joined
 }
 
 // shortestEdges returns, by root, the shortest edge between neighbours that leaves each tree. Where there is none, it

@@ -11,6 +11,10 @@ const (
 	kernelReach = 6
 	// weakLink is the weight below which an edge joins nothing. The spanning tree's edges get at least this much.
 	weakLink = 0.05
+	// A row is a stray if its bandwidth is isolation times that of most of its neighbours.
+	isolation = 3
+	// countedLinks measure a share of a few percent to within a tenth.
+	countedLinks = 2000
 	// Eigenvectors is how many are read: enough for three motions among the harmonics of the first.
 	Eigenvectors = 9
 )
@@ -39,33 +43,17 @@ const (
 	mostInAnnulus = 0.05
 	// A cut between states is crossed by under this share of the edges that cross a typical cut on either side.
 	bottleneck = 0.3
-	// leastPart is the smallest share of the rows that counts as a state or a branch, and not as stray rows.
-	leastPart = 0.02
-	// A branch is flat if the coordinate along the rest of the tree varies on it by under half this share of its
-	// length, where a filled triangle has more. It begins this share of its length from the fork.
-	flatBranch = 0.1
-	distinct   = atlas.Distinct
-	// A state is at most this many times as wide as the noise about a motion through it.
-	widestState = 1.15
-	// A smoother order may stretch the graph this many times as much as its own eigenvector, which is fitted to its noise.
-	mostStretch = 1.4
-	// Rows whose sizes vary by this share are also compared by their proportions alone.
-	unequalSizes = 0.2
-	// With fewer rows for each motion, a surface bends to fit their noise.
-	rowsPerMotion = 60
+	// LeastPart is the smallest share of the rows that counts as a state or a branch, and not as stray rows.
+	LeastPart = 0.02
 	// unmixAngles steps of a right angle leave a pair mixed by under 2°. An entropy is taken over as many bins.
 	unmixAngles = 24
-	// clusteredRows place the centre of a state of 2% to a ninth of its width.
-	clusteredRows = 4000
-	// mostMotions and mostModes bound what a few thousand rows can resolve.
-	mostMotions, mostModes = 3, 8
+	// mostMotions is what a few thousand rows can resolve.
+	mostMotions = 3
+	distinct    = atlas.Distinct
 )
 
 // FlatKurtosis lies between a Gaussian's 3 and an evenly filled stretch's 1.8: noise thins out, while a motion has ends.
 const FlatKurtosis = 2.5
-
-// Sure is the number of standard errors beyond which a difference is not put down to chance.
-const Sure = 3
 
 // Finding a route.
 const (
@@ -74,6 +62,9 @@ const (
 	// A route's tube is no wider than this share of its length, where no ridge stands out to bound it.
 	widestTube = 0.15
 )
+
+// tailWidths is how many standard deviations hold all but a few in a thousand of a Gaussian's values.
+const tailWidths = 3
 
 // Facts, and a floor that keeps a divisor from 0.
 const gaussianKurtosis, tiny = 3, 1e-15

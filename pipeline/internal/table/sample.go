@@ -10,6 +10,8 @@ import (
 
 	"github.com/spectral-seriation/seriate/internal/comm"
 	"github.com/spectral-seriation/seriate/internal/parallel"
+	"github.com/spectral-seriation/seriate/internal/pick"
+	"github.com/spectral-seriation/seriate/internal/robust"
 	"github.com/spectral-seriation/seriate/kernels"
 )
 
@@ -19,6 +21,8 @@ type Batch struct {
 	Rows   []int
 	X      kernels.Matrix
 	Energy []float32
+	// Copies counts the rows that each stands for. Nil means one each.
+	Copies []int
 }
 
 // Fetch fills x and energy for the table's rows from first on.
@@ -57,7 +61,7 @@ func stratified(n, count int, seed uint64) []int {
 // the same increasing list, and reads its own part.
 func (t *Table) Collect(ctx context.Context, rows []int, width int, fetch Fetch) (Batch, error) {
 	rows = slices.Clone(rows[sort.SearchInts(rows, t.First):sort.SearchInts(rows, t.End)])
-	b := Batch{rows, kernels.NewMatrix(len(rows), width), make([]float32, len(rows))}
+	b := Batch{Rows: rows, X: kernels.NewMatrix(len(rows), width), Energy: make([]float32, len(rows))}
 	readers, advance := t.readers(t.Workers()), t.Comm.Stage("sample", len(rows))
 	err := parallel.Ranges(ctx, len(readers), len(rows), max(blockValues/width, 1), func(worker, lo, hi int) error {
 		defer advance(hi - lo)
@@ -80,8 +84,28 @@ func (t *Table) Collect(ctx context.Context, rows []int, width int, fetch Fetch)
 	return b, err
 }
 
+// copies returns Copies, or ones in its place.
+func (b Batch) copies() []int {
+	if b.Copies == nil {
+		return slices.Repeat([]int{1}, len(b.Energy))
+	}
+	return b.Copies
+}
+
+// Weights returns how much each row counts towards the density. Rounded rows repeat where they are crowded, so their
+// copies count. A few rows that repeat far more than the rest are blanks or padding, and do not.
+func (b Batch) Weights() []int {
+	weights := slices.Clone(b.copies())
+	most := int(robust.Quantile(weights, 0.99))
+	for i, w := range weights {
+		weights[i] = min(w, most)
+	}
+	return weights
+}
+
 // distinct drops, in place, the rows that are unusable or repeat an earlier one.
 func (b Batch) distinct() Batch {
+	copies := b.copies()
 	seed, slots, kept := maphash.MakeSeed(), make([]int32, 2*len(b.Rows)+1), 0
 	for i, energy := range b.Energy {
 		if Unusable(energy) {
@@ -93,16 +117,17 @@ func (b Batch) distinct() Batch {
 			slot = (slot + 1) % len(slots)
 		}
 		if slots[slot] != 0 {
+			copies[slots[slot]-1] += copies[i]
 			continue
 		}
 		if kept < i {
 			copy(b.X.Row(kept), b.X.Row(i))
-			b.Rows[kept], b.Energy[kept] = b.Rows[i], energy
+			b.Rows[kept], b.Energy[kept], copies[kept] = b.Rows[i], energy, copies[i]
 		}
 		kept++
 		slots[slot] = int32(kept)
 	}
-	return Batch{b.Rows[:kept], Dense(b.X.Data[:kept*b.X.Cols], b.X.Cols), b.Energy[:kept]}
+	return Batch{b.Rows[:kept], Dense(b.X.Data[:kept*b.X.Cols], b.X.Cols), b.Energy[:kept], copies[:kept]}
 }
 
 // Gather joins every process's batch on the root. The others get an empty one.
@@ -116,6 +141,12 @@ func (b Batch) Gather(t comm.Communicator) (all Batch, err error) {
 	if all.Energy, err = comm.Gather(t, b.Energy); err != nil {
 		return all, err
 	}
+	if all.Copies, err = comm.Gather(t, b.Copies); err != nil {
+		return all, err
+	}
+	if len(all.Copies) == 0 {
+		all.Copies = nil
+	}
 	values, err := comm.Gather(t, b.X.Data[:b.X.Rows*b.X.Cols])
 	all.X = Dense(values, b.X.Cols)
 	return all, err
@@ -123,7 +154,7 @@ func (b Batch) Gather(t comm.Communicator) (all Batch, err error) {
 
 // Pick returns a copy of the listed entries.
 func (b Batch) Pick(entries []int) Batch {
-	picked := Batch{make([]int, len(entries)), kernels.NewMatrix(len(entries), b.X.Cols), make([]float32, len(entries))}
+	picked := Batch{make([]int, len(entries)), kernels.NewMatrix(len(entries), b.X.Cols), make([]float32, len(entries)), pick.Of(b.copies(), entries)}
 	for k, i := range entries {
 		picked.Rows[k], picked.Energy[k] = b.Rows[i], b.Energy[i]
 		copy(picked.X.Row(k), b.X.Row(i))
@@ -135,6 +166,6 @@ func (b Batch) Pick(entries []int) Batch {
 func (b Batch) Join(other Batch) Batch {
 	return Batch{
 		slices.Concat(b.Rows, other.Rows), Dense(slices.Concat(b.X.Data, other.X.Data), b.X.Cols),
-		slices.Concat(b.Energy, other.Energy),
+		slices.Concat(b.Energy, other.Energy), slices.Concat(b.copies(), other.copies()),
 	}.distinct()
 }

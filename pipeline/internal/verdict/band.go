@@ -30,7 +30,7 @@ func (f *Finding) checkBand(fit *curve.Fit) float64 {
 		width += widths[0] / float64(stretches)
 	}
 	if width > 2*thinBand*fit.PathLength() { // a skewed cloud, or a sheet with wells, gives such a curve too
-		f.Rivals = append(f.Rivals, shape.Cloud, shape.Motions)
+		f.Contested = true
 	}
 	if shape.IsFlat(kurtosis, len(rows)) && width > thinBand*min(fit.PathLength(), 2*math.Pi*fit.Sample.Radius) {
 		f.Tangled = true

@@ -3,13 +3,11 @@ package verdict_test
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
 	"strings"
 	"testing"
 
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve/curvetest"
-	"github.com/spectral-seriation/seriate/pipeline/internal/shape"
 	"github.com/spectral-seriation/seriate/pipeline/internal/verdict"
 )
 
@@ -120,30 +118,25 @@ func TestEachCheckObjectsToItsKindOfFit(t *testing.T) {
 	}
 }
 
-func TestACurveThatAnotherShapeCouldGiveIsHeldAgainstTheSpectrum(t *testing.T) {
+func TestACurveThatAnotherShapeCouldGiveIsContested(t *testing.T) {
 	for name, test := range map[string]struct {
-		fit    func(*testing.T) *curve.Fit
-		rivals []shape.Kind
+		fit       func(*testing.T) *curve.Fit
+		contested bool
 	}{
-		"thin, of many rows":         {along(circle, 800, 0.05, true), nil},
-		"of few rows":                {along(circle, 200, 0.05, true), []shape.Kind{shape.Branches}},
-		"hardly better than a cloud": {along(curvetest.Arc(0.11), 800, 0.024, false), []shape.Kind{shape.Motions, shape.Cloud}},
+		"thin, of many rows":         {along(circle, 800, 0.05, true), false},
+		"of few rows":                {along(circle, 200, 0.05, true), true},
+		"hardly better than a cloud": {along(curvetest.Arc(0.11), 800, 0.024, false), true},
 		"thick": {func(t *testing.T) *curve.Fit {
 			p, random := curvetest.Points(circle, 800, 0.03), rand.New(rand.NewPCG(3, 4))
 			for i := range p.Len() {
 				p.X.Row(i)[2] += 0.3 * float32(random.NormFloat64())
 			}
 			return curvetest.Fit(t, p, true)
-		}, []shape.Kind{shape.Motions, shape.Cloud}},
-		"crossing itself": {along(func(u float64) (x, y float64) { return 2 * math.Cos(2*math.Pi*u), math.Sin(4 * math.Pi * u) }, 4000, 0.03, true),
-			[]shape.Kind{shape.Branches}},
+		}, true},
+		"crossing itself": {along(func(u float64) (x, y float64) { return 2 * math.Cos(2*math.Pi*u), math.Sin(4 * math.Pi * u) }, 4000, 0.03, true), true},
 	} {
-		found := judged(t, test.fit(t))
-		for kind := shape.Curve; kind <= shape.Cloud; kind++ {
-			f := found
-			if f.HoldAgainst(kind); (f.Level != verdict.Curve) != slices.Contains(test.rivals, kind) {
-				t.Errorf("%s, against shape %d: %+v", name, kind, f)
-			}
+		if f := judged(t, test.fit(t)); f.Level != verdict.Curve || f.Contested != test.contested {
+			t.Errorf("%s: %+v", name, f)
 		}
 	}
 }

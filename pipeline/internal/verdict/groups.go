@@ -3,8 +3,8 @@ package verdict
 import (
 	"math"
 
+	"github.com/spectral-seriation/seriate/internal/landscape"
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
-	"github.com/spectral-seriation/seriate/pipeline/internal/shape"
 )
 
 // checkGroups looks for rows that fall apart along the curve: across empty stretches, or into lumps that only their
@@ -21,7 +21,7 @@ func (f *Finding) checkGroups(fit *curve.Fit, widest float64) {
 	}
 	lumps, inLumps := lumps(fit, widest*fit.Sigma)
 	if lumps > 1 && inLumps > 1-MostOff {
-		f.Groups = max(f.Groups, lumps)
+		f.Groups, f.Tangled = max(f.Groups, lumps), true
 		f.Object(Doubtful, "The rows gather in %d separate groups, each no longer than its noise: they look like clusters, "+
 			"and the order within each means little.", f.Groups)
 		return
@@ -72,7 +72,7 @@ func lumps(fit *curve.Fit, noise float64) (count int, share float64) {
 		for b := start; b < end; b++ {
 			rows, mean, square = rows+counts[b], mean+counts[b]*float64(b), square+counts[b]*float64(b*b)
 		}
-		if mean /= rows; rows >= shape.Sure && square/rows-mean*mean < width*width {
+		if mean /= rows; rows >= fewestInGroup && square/rows-mean*mean < width*width {
 			share += rows / total
 		}
 		count, start = count+1, end
@@ -83,7 +83,7 @@ func lumps(fit *curve.Fit, noise float64) (count int, share float64) {
 // valleys returns the bins at which the counts drop beyond chance below the peaks on both sides, or stay at 0 for so
 // many bins.
 func valleys(counts []float64, empty int) (found []int) {
-	deep := func(low, high float64) bool { return high-low > shape.Sure*math.Sqrt(high+low) }
+	deep := func(low, high float64) bool { return high-low > landscape.StandardErrors*math.Sqrt(high+low) }
 	peak, low, last := 0.0, 0, 0
 	for b, c := range counts {
 		switch {

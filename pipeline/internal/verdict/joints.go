@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
-	"github.com/spectral-seriation/seriate/pipeline/internal/shape"
 )
 
 // checkJoints looks for places where the rows do not show which way the curve goes on: an open curve that ends on
@@ -18,18 +17,21 @@ func (f *Finding) checkJoints(fit *curve.Fit) {
 		return
 	}
 	// One place where it comes within the noise of itself is a kink, and several are a way out and back.
-	overlap, stride := 0.0, max(step/2, length/bandRows)
+	overlap, beside, stride := 0.0, 0.0, max(step/2, length/bandRows)
 	for along := 0.0; along < length; along += stride {
 		if step > fit.Sigma && rivalWithin(fit, length, along, step) {
 			overlap = 1
 		} else if rivalWithin(fit, length, along, lumpWidth*fit.Sigma) {
 			overlap += stride / length
+		} else if rivalWithin(fit, length, along, strandWidths*fit.Sigma) {
+			beside += stride / length
 		}
 	}
-	if overlap > 0 || n <= forkRows { // a curve through a tree touches itself at each fork
-		f.Rivals = append(f.Rivals, shape.Branches)
+	// A curve through a tree touches itself at each fork, and one through two strands runs back beside itself.
+	if overlap > 0 || beside > 0.5 || n <= forkRows {
+		f.Contested = true
 	}
-	if overlap > shape.Sure*leastGroup {
+	if overlap > mostOverlap {
 		f.Object(Doubtful, "In places the curve lies no further from its other stretches than the noise or the steps between "+
 			"rows reach, so the order may jump between them.")
 	}

@@ -49,7 +49,7 @@ func (f *Finding) checkContinuity(near neighbours) {
 	}
 	share := max((dilated-2)/(pairs+1), near.Ambiguity()) // one pair may be dilated by chance
 	if share > mostDilated {
-		f.Tangled = share > mostDilated+2/float64(len(near.Placements)) // two rows make no tangle
+		f.Tangled = true
 		f.Object(Doubtful, "The curve runs so close to itself that it puts %s of close neighbours far apart.", percent(share))
 	}
 }
@@ -68,7 +68,7 @@ func (f *Finding) checkStrays(near neighbours) {
 	cut, limit := near.GaussianCut(), 2*robust.Median(usual)
 	gathered := pick.Where(n, func(i int) bool { return float64(near.Placements[i].Residual) > cut && radius(i) < limit })
 	switch {
-	case float64(len(gathered)) > max(leastGroup*float64(n), shape.Sure):
+	case float64(len(gathered)) > max(leastGroup*float64(n), fewestInGroup):
 		f.Object(Doubtful, "About %s of the rows lie together away from the curve: a branch, a second curve or a separate group.",
 			percent(float64(len(gathered))/float64(n)))
 	case float64(n-len(usual)) > MostOff*float64(n):

@@ -10,8 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/spectral-seriation/seriate/internal/landscape"
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
-	"github.com/spectral-seriation/seriate/pipeline/internal/shape"
 )
 
 // Level ranks verdicts, from the best.
@@ -32,10 +32,8 @@ type Finding struct {
 	Groups int
 	// Tangled says that the curve does not follow the rows, so that its order is worse than a smooth one.
 	Tangled bool
-	// Rivals lists the shapes that could give the same fit, and that only the spectrum can rule out. See HoldAgainst.
-	Rivals []shape.Kind
-	// Plain says that it is a thin arc or loop, too simple to be a tangle.
-	Plain bool
+	// Contested says that another shape could give the same fit, which no test of the curve alone rules out.
+	Contested bool
 }
 
 // Object lowers the verdict to at least the given level, for a reason.
@@ -46,11 +44,12 @@ func (f *Finding) Object(level Level, format string, args ...any) {
 	f.Level, f.Reasons = max(f.Level, level), append(f.Reasons, fmt.Sprintf(format, args...))
 }
 
-// HoldAgainst fails a curve if the spectrum shows one of its rivals.
-func (f *Finding) HoldAgainst(kind shape.Kind) {
-	if f.Level == Curve && slices.Contains(f.Rivals, kind) {
-		f.Tangled = true
-		f.Object(Doubtful, "A curve fits the rows, but the spectrum of their graph is not that of one.")
+// Temper lowers the verdict of a shape or an order that other samples of the rows do not bear out.
+func (f *Finding) Temper(support, repeatability float64) {
+	if support < landscape.Steady {
+		f.Object(Doubtful, "Only %s of the samples of these rows gave this shape, so it is unsure. t is the order that most of them agree on.", percent(support))
+	} else if f.Level == Curve && repeatability < leastRepeatability {
+		f.Object(Doubtful, "Samples of these rows give orders that differ widely.")
 	}
 }
 
@@ -93,10 +92,8 @@ func (f *Finding) checkGain(held *curve.Fit) {
 	if held.Closed {
 		plainTurn *= 2
 	}
-	f.Plain = floats.Sum(held.Turns()) < plainTurn+1 && widths > sureRows/2
-	if !line && gain < clearGain {
-		f.Rivals = append(f.Rivals, shape.Cloud, shape.Motions)
-	}
+	turning := floats.Sum(held.Turns())
+	f.Contested = f.Contested || line || gain < clearGain || turning > weaving*widths
 	switch {
 	case !line && gain < leastGain:
 		f.Tangled = true
@@ -104,9 +101,9 @@ func (f *Finding) checkGain(held *curve.Fit) {
 			"many ways at once.")
 	case widths < leastLength:
 		f.Object(Doubtful, "The curve is only %.1f times as long as the noise is wide, which is too short to tell from a blob.", widths)
-	case !line && gain < min(sureRows/n, clearGain*shape.Sure):
+	case !line && gain < min(sureRows/n, ampleGain):
 		f.Object(Doubtful, "A curve explains the rows hardly better than a shapeless cloud does, so it could be chance.")
-	case floats.Sum(held.Turns()) > plainTurn+mostTurningPerRow*n:
+	case turning > plainTurn+mostTurningPerRow*n:
 		f.Object(Doubtful, "There are too few rows to follow so many bends: another curve could pass through them as well.")
 	}
 }
