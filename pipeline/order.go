@@ -55,6 +55,7 @@ func (o *ordering) order(ctx context.Context) (*Result, error) {
 	if keepsGraphsT {
 		o.keepPapersT(placed)
 	}
+	o.checkRoute(placed)
 	o.describeParts(o.model.NumberPartsBySize(placed))
 	if err := o.weigh(ctx, &o.model, placed, true); err != nil {
 		return nil, err

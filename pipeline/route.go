@@ -3,9 +3,13 @@ package pipeline
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/spectral-seriation/seriate/internal/fault"
+	"github.com/spectral-seriation/seriate/pipeline/internal/model"
 	"github.com/spectral-seriation/seriate/pipeline/internal/shape"
 )
 
@@ -36,4 +40,29 @@ func (o *ordering) route(ctx context.Context) error {
 		}
 		return err
 	})
+}
+
+// checkRoute warns if much of the route passes hardly a row, as it does from a row of junk. The rest then share little of t.
+func (o *ordering) checkRoute(placed model.Placed) {
+	const stretches, emptyShare, mostEmpty = 32, 0.02, 0.25
+	if o.opt.End == nil {
+		return
+	}
+	var rows [stretches]float64
+	for i, t := range placed.T {
+		if !placed.Outlier[i] && !math.IsNaN(t) && i != *o.opt.Start && i != *o.opt.End {
+			rows[min(int(t/model.Turn*stretches), stretches-1)]++
+		}
+	}
+	least, empty := emptyShare*floats.Sum(rows[:])/stretches, 0.0
+	for _, count := range rows {
+		if count <= least {
+			empty += 1.0 / stretches
+		}
+	}
+	// Few rows leave stretches empty by chance.
+	if empty > mostEmpty+math.Exp(-floats.Sum(rows[:])/stretches) {
+		o.warn("%.0f%% of the route from {Start=%d} to {End=%d} passes hardly a row, so t says little about the others; one of the two may be "+
+			"junk, so choose rows from crowded places", 100*empty, *o.opt.Start, *o.opt.End)
+	}
 }

@@ -158,11 +158,16 @@ func (b ballot) mostAgreed(readings []*reading, kind landscape.Kind) (central *a
 // If its order strays from the samples' by more than that explains, it is an accident, and the central one stands.
 func (p *pool) ofAllRows(ctx context.Context, central *answer, votes ballot) (*Solution, error) {
 	allowed := (1+dissentLeeway)*votes.dissent(central.orders...) + dissentLeeway*dissentLeeway
-	if s := p.curves.like(central); s != nil && votes.dissent(orderOn(s.Fit, p.commonPoints)) <= allowed {
-		return s, nil
+	thin := p.curves.like(central)
+	if thin != nil && votes.dissent(orderOn(thin.Fit, p.commonPoints)) <= allowed {
+		return thin, nil
 	}
-	if central.curve != nil {
-		return p.solution(ctx, central)
+	if central.curve != nil || thin != nil {
+		s, err := p.solution(ctx, central)
+		if thin.passes() && !s.passes() { // rough fits do not outvote a tested one, which they may only have failed to follow
+			s = thin
+		}
+		return s, err
 	}
 	whole, err := p.readWhole(ctx, central.Method)
 	if err != nil {

@@ -19,6 +19,8 @@ import (
 const (
 	// In fewer than FewestDims a tour through mere noise looks like a chain.
 	FewestDims = 10
+	// Up to fewestSure rows in a few tight groups can look like one too.
+	fewestSure = 20
 	// patchRows are enough to tell whether a larger sample is worth a search for every row's neighbours.
 	patchRows = 512
 	// roughShare is how nearly a chain a first, rough tour must look for the search to go on.
@@ -138,6 +140,6 @@ func (t Tour) chain(ctx context.Context, sample *curve.Sample, rows []int, least
 	f, err := curve.Polyline(ctx, sample, sample.Pick(pick.Of(rows, order)), t.Closed, scatter, reach)
 	finding := verdict.JudgeChain(t.Closed, max(clarity.Coherence, clarity.Adjacency-adjacencyDiscount), p.Margin(t.Order), len(jumps))
 	// Only in a film is each row next to its two nearest, or do distances keep growing however the tour bends.
-	finding.Contested = !clarity.Reaches(tour.Chain{Growth: straightGrowth, Adjacency: Clear.Adjacency}, 1)
+	finding.Contested = len(order) <= fewestSure || !clarity.Reaches(tour.Chain{Growth: straightGrowth, Adjacency: Clear.Adjacency}, 1)
 	return &Chain{f, finding, t.Spectrum, rows}, err
 }

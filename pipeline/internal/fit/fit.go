@@ -20,16 +20,17 @@ type Method string
 
 // The methods.
 const (
-	Chained Method = "chain"
-	Traced  Method = "traced curve"
-	Smooth  Method = "smooth curve"
-	Cone    Method = "cone"
-	Strands Method = "strands"
-	Line    Method = "line"
-	Pieces  Method = "pieces"
-	Mixture Method = "mixture"
-	Tree    Method = "tree"
-	Surface Method = "surface"
+	Chained  Method = "chain"
+	Traced   Method = "traced curve"
+	Straight Method = "straight curve"
+	Smooth   Method = "smooth curve"
+	Cone     Method = "cone"
+	Strands  Method = "strands"
+	Line     Method = "line"
+	Pieces   Method = "pieces"
+	Mixture  Method = "mixture"
+	Tree     Method = "tree"
+	Surface  Method = "surface"
 )
 
 // Model is one shape, as fitted to a sample.
@@ -93,7 +94,7 @@ func (s *Sample) Models(ctx context.Context, wanted func(Method) bool, curves ..
 	for _, f := range []struct {
 		Method
 		fit func(context.Context) ([]*Model, error)
-	}{{Smooth, s.curves}, {Cone, s.cone}, {Strands, s.strands}, {Mixture, s.mixture}, {Pieces, s.pieces}, {Tree, s.trees}, {Surface, s.surfaces}} {
+	}{{Straight, s.straight}, {Smooth, s.curves}, {Cone, s.cone}, {Strands, s.strands}, {Mixture, s.mixture}, {Pieces, s.pieces}, {Tree, s.trees}, {Surface, s.surfaces}} {
 		if wanted(f.Method) {
 			found, err := f.fit(ctx)
 			if err != nil {

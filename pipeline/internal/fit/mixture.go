@@ -46,7 +46,7 @@ func (s *Sample) mixture(ctx context.Context) ([]*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	if k := Rule.Best(Candidates(curves), landscape.Curve); k >= 0 && curves[k].Gain > alongCurve*m.Gain {
+	if k := Rule.Best(Candidates(curves), landscape.Curve); k >= 0 && curves[k].Gain > m.Gain-alongCurve {
 		m.Atlas = curves[k].Atlas
 	} else {
 		m.Atlas, err = s.through(ctx, groups, make([]*Model, len(groups)))

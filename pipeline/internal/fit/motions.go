@@ -12,9 +12,11 @@ import (
 	"github.com/spectral-seriation/seriate/internal/argsort"
 	"github.com/spectral-seriation/seriate/internal/landscape"
 	"github.com/spectral-seriation/seriate/internal/pick"
+	"github.com/spectral-seriation/seriate/internal/robust"
 	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/pipeline/internal/atlas"
 	"github.com/spectral-seriation/seriate/pipeline/internal/shape"
+	"github.com/spectral-seriation/seriate/pipeline/internal/table"
 )
 
 // Given returns the model of a curve that the caller has fitted, from its evenly spaced nodes, and may have proven.
@@ -49,6 +51,21 @@ func (s *Sample) fitSpines() (spines []spine) {
 	}
 	slices.SortStableFunc(spines, func(a, b spine) int { return cmp.Compare(a.Cost(), b.Cost()) })
 	return spines
+}
+
+// straight is the simplest curve: the rows' longest direction, if that stands out and has ends.
+func (s *Sample) straight(context.Context) ([]*Model, error) {
+	axes, widths := atlas.Axes(s.X, 2)
+	along := make([]float64, s.X.Rows)
+	kernels.MultiDot(along, s.X, axes.Row(0))
+	if s.mustClose() || widths[0] < atlas.Distinct*widths[1] || !shape.IsFlat(shape.Kurtosis(along), len(along)) {
+		return nil, nil
+	}
+	ends := table.Dense([]float32{float32(robust.Quantile(along, trimmedShare)), float32(robust.Quantile(along, 1-trimmedShare))}, 1)
+	nodes := atlas.Resample(atlas.Lift(ends, axes.Slice(0, 1, 0, axes.Cols), atlas.Mean(s.X)), curveNodes, 0.5)
+	m := newModel(landscape.Curve, Straight, atlas.Line(s.X, axes.Row(0)), Path(nodes, false, curveNodes))
+	m.terrains = []func() Skeleton{func() Skeleton { return m.skeleton }}
+	return []*Model{m}, nil
 }
 
 func (s *Sample) curves(ctx context.Context) ([]*Model, error) {

@@ -130,7 +130,8 @@ func (r Region) wells(x kernels.Matrix) landscape.Wells {
 	white := curve.Curve{Whiten: r.Whiten}
 	x = pick.Rows(x, robust.Evenly(x.Rows, surveyedRows))
 	nearest, squared := atlas.Nearest(white.Whitened(curve.Points{X: x}).X, white.Whitened(curve.Points{X: r.Terrain.Nodes}).X)
-	counts, reach := make([]float32, r.Terrain.Nodes.Rows), robust.Ceiling(squared)
+	// Where there is little noise, the terrain's own misfit must not pass for a valley.
+	counts, reach := make([]float32, r.Terrain.Nodes.Rows), max(robust.Ceiling(squared), math.Pow(terrainMisfit*r.Terrain.Apart(0, 1), 2))
 	for i, j := range nearest {
 		if float64(squared[i]) <= reach {
 			counts[j]++

@@ -86,7 +86,7 @@ func (s *Sample) pieces(ctx context.Context) (_ []*Model, err error) {
 }
 
 // islands marks the groups without a motion, if others that hold most of the rows have one. It returns nil if there are
-// none, or if one carries a motion on: it lies off an end, and its rows would fill the gap not much more thinly than the rest.
+// none, or if one touches the others or carries a motion on: it lies off an end, and its rows would fill the gap not much more thinly than the rest.
 func (s *Sample) islands(groups [][]int, own []*Model) []bool {
 	still, moving := make([]bool, len(groups)), 0
 	for g, rows := range groups {
@@ -97,12 +97,11 @@ func (s *Sample) islands(groups [][]int, own []*Model) []bool {
 	if 2*moving <= s.X.Rows || !slices.Contains(still, true) {
 		return nil
 	}
-	onIsland := make([]bool, s.X.Rows)
-	for _, i := range slices.Concat(pick.Of(groups, pick.Where(len(still), func(g int) bool { return still[g] }))...) {
-		onIsland[i] = true
-	}
-	if s.Share(func(from, to int) bool { return onIsland[from] != onIsland[to] }) > mostBridges*(1-float64(moving)/float64(s.X.Rows)) {
-		return nil
+	rest := slices.Concat(pick.Of(groups, pick.Where(len(still), func(g int) bool { return !still[g] }))...)
+	for g, rows := range groups {
+		if still[g] && discriminant(s.X, rows, rest).Barriers(0, 1)[0].Height < islandBarrier {
+			return nil
+		}
 	}
 	means := atlas.Means(s.X, groups)
 	for g, m := range own {

@@ -47,7 +47,8 @@ func (s *Sample) trees(ctx context.Context) (models []*Model, err error) {
 		if len(t.tips()) > tips {
 			m := newModel(landscape.Branches, Tree, t.atlas(s.X), t.skeleton(curveNodes))
 			m.terrains = []func() Skeleton{func() Skeleton { return t.skeleton(pathTerrainNodes) }}
-			models, tips = append(models, m), len(t.tips())
+			models, tips = append(models, s.scored(m)), len(t.tips())
+			m.Gain -= Rule.Margin * float64(tips-3) // or enough twigs would fit any cloud
 		}
 	}
 	return models, nil

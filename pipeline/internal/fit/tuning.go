@@ -58,12 +58,12 @@ const (
 	rowsPerCell, mostCells, treeCells, fewestTreeCells = 8, 14, 36, 5
 	// strandCells part up to three strands. Between them the free energy rises by strandBarrier kT, as it does across four
 	// noise widths, and not where a second motion merely piles up at its edges. It is measured on endShare of the rows.
-	strandCells, strandBarrier, endShare = 6, 1, 0.15
+	strandCells, strandBarrier, endShare = 6, 1, 0.25
 	// States have a motion in common, if not exactly, where copies of it have nearlyShared of their gain. They are
-	// ordered by a curve through them that has alongCurve of it.
-	nearlyShared, alongCurve = 0.75, 0.5
-	// An island has under this share of its edges to other rows.
-	mostBridges = 0.01
+	// ordered by a curve through them that comes within alongCurve nats of it.
+	nearlyShared, alongCurve = 0.75, 0.25
+	// The way from an island to the other rows rises by islandBarrier kT, and that from the tip of a branch by less.
+	islandBarrier = 2
 	// A branch has more rows than one cell, which could be a lump.
 	fewestOnBranch = 2 * rowsPerCell
 )
@@ -86,6 +86,8 @@ const (
 	surveyedRows = 32768
 	// shallowestWell, in kT, is more than a fitted motion's uneven scale makes of a flat landscape.
 	shallowestWell = 0.25
+	// A terrain may miss its rows by terrainMisfit of its steps.
+	terrainMisfit = 4
 	// cloudAxes are as many as a grid of terrainNodes resolves.
 	cloudAxes = 3
 )
