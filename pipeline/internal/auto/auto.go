@@ -6,7 +6,7 @@
 //	          simplest shape wins that no other surely beats, in the order that most samples agree on (package landscape).
 //	Describe  The verdict, its reasons and the wells say what was chosen (package verdict, and [fit.Surveyed]).
 //
-// A curve that no other shape could have given is only found again on two halves, which is what keeps clean data quick.
+// A film, and a curve that leaves no doubt, skip the samples. That is what keeps clean data quick.
 package auto
 
 import (
@@ -16,6 +16,7 @@ import (
 	"slices"
 
 	"github.com/spectral-seriation/seriate/internal/landscape"
+	"github.com/spectral-seriation/seriate/internal/parallel"
 	"github.com/spectral-seriation/seriate/pipeline/internal/fit"
 )
 
@@ -25,13 +26,11 @@ func Find(ctx context.Context, p Problem, opt Options) (*Solution, error) {
 	if err != nil {
 		return nil, err
 	}
-	if s := curves.uncontested(); s != nil {
-		if err := s.Repeat(ctx, opt); err != nil || s.Source == ByChain { // a film has no other reading to fall back on
-			return s, err
-		} else if s.Repeatability >= sureRepeatability {
-			s.Samples, s.Support = 2, 1
-			return s, nil
-		}
+	if curves.isFilm() {
+		return curves.chained, curves.chained.Repeat(ctx, opt)
+	}
+	if sure, err := curves.leaveNoDoubt(ctx, p, opt); sure || err != nil {
+		return curves.traced, err
 	}
 
 	pool, err := newPool(ctx, p, curves, opt)
@@ -65,31 +64,49 @@ func Find(ctx context.Context, p Problem, opt Options) (*Solution, error) {
 	return s, nil
 }
 
-// readUntilSure reads samples until they all put one shape far ahead of the others, and in one order. The first are enough
-// only for a curve that has also passed its tests.
-func (p *pool) readUntilSure(ctx context.Context) (readings []*reading, err error) {
-	for _, count := range []int{firstSamples, 2 * firstSamples, p.samples()} {
-		more, err := p.read(ctx, len(readings), count, contenders(readings))
-		if err != nil {
-			return nil, err
-		}
-		readings = append(readings, more...)
-		samples := candidatesOf(readings)
-		kind, _ := fit.Rule.Choose(samples...)
-		if (count > firstSamples || kind == landscape.Curve && p.curves.traced.passes()) &&
-			!slices.ContainsFunc(samples, func(sample []landscape.Candidate) bool { return !fit.Rule.Leads(sample, kind) }) &&
-			p.repeatability(readings, kind) >= sureRepeatability {
-			break
-		}
+// leaveNoDoubt reports whether a curve has passed its tests, leads the rivals that they left open, and is found again
+// on two halves of its rows. It then records that.
+func (c curves) leaveNoDoubt(ctx context.Context, p Problem, opt Options) (bool, error) {
+	s := c.traced
+	if c.chained != nil || !s.passes() {
+		return false, nil
 	}
-	return readings, nil
+	leads := len(s.Rivals) == 0
+	err := parallel.For(ctx, opt.Threads, 2, func(_, lane int) error {
+		if lane == 0 {
+			return s.Repeat(ctx, opt)
+		} else if len(s.Rivals) == 0 {
+			return nil
+		}
+		models, err := c.beside(ctx, p, s.Rivals, opt)
+		leads = err == nil && fit.Rule.Leads(fit.Candidates(models), landscape.Curve)
+		return err
+	})
+	s.Samples, s.Support = 2, 1
+	return leads && s.Repeatability >= sureRepeatability, err
+}
+
+// readUntilSure reads the first samples, and the rest unless those all put one shape far ahead, and in one order.
+func (p *pool) readUntilSure(ctx context.Context) ([]*reading, error) {
+	readings, err := p.read(ctx, 0, firstSamples, func(fit.Method) bool { return true })
+	if err != nil {
+		return nil, err
+	}
+	samples := candidatesOf(readings)
+	kind, _ := fit.Rule.Choose(samples...)
+	if !slices.ContainsFunc(samples, func(sample []landscape.Candidate) bool { return !fit.Rule.Leads(sample, kind) }) &&
+		p.repeatability(readings, kind) >= sureRepeatability {
+		return readings, nil
+	}
+	more, err := p.read(ctx, firstSamples, p.samples(), contenders(readings))
+	return append(readings, more...), err
 }
 
 // contenders returns the test for methods that are worth trying on further samples: all but those whose model fell far
 // short of the best in every sample so far.
 func contenders(readings []*reading) func(fit.Method) bool {
 	return func(method fit.Method) bool {
-		return readings == nil || slices.ContainsFunc(readings, func(r *reading) bool {
+		return slices.ContainsFunc(readings, func(r *reading) bool {
 			own, best := math.Inf(-1), 0.0
 			for _, m := range r.models {
 				if best = max(best, m.Gain); m.Method == method {

@@ -27,7 +27,7 @@ func findCurves(ctx context.Context, p Problem, opt Options) (c curves, err erro
 	n := c.widest.Len()
 	floorless := p.Rank >= min(max(n/rowsPerComponent, chain.FewestDims), denoise.MaxRank)
 	if floorless {
-		if c.chained, err = asChain(ctx, p.Points(p.Width), chain.Plausible, opt); err != nil || c.uncontested() != nil {
+		if c.chained, err = asChain(ctx, p.Points(p.Width), chain.Plausible, opt); err != nil || c.isFilm() {
 			return c, err
 		}
 	}
@@ -61,19 +61,10 @@ func asChain(ctx context.Context, points curve.Points, least tour.Chain, opt Opt
 		return nil, err
 	}
 	chosen := &Trial{Spectrum: c.Spectrum, Rows: c.Rows, toured: true}
-	return &Solution{Kind: landscape.Curve, Finding: c.Finding, Fit: c.Fit, Rank: points.X.Cols, Source: ByChain, Chosen: chosen}, nil
+	return &Solution{Kind: landscape.Curve, Finding: c.Finding, Fit: c.Fit, Rank: points.X.Cols, Source: ByChain, Chosen: chosen, film: c.Film}, nil
 }
 
-// uncontested returns the curve that no other shape could have given, or nil.
-func (c curves) uncontested() *Solution {
-	switch {
-	case c.chained != nil && !c.chained.Contested:
-		return c.chained
-	case c.chained == nil && c.traced.passes() && !c.traced.Contested:
-		return c.traced
-	}
-	return nil
-}
+func (c curves) isFilm() bool { return c.chained != nil && c.chained.film }
 
 // like returns the curve through all the rows that stands for a sample's answer, or nil. One that has passed its tests
 // stands for any curve.

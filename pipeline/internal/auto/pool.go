@@ -132,6 +132,20 @@ func (p *pool) read(ctx context.Context, lo, hi int, wanted func(fit.Method) boo
 	})
 }
 
+// beside fits some methods to one small sample, and scores the traced curve of all the rows along with them.
+func (c curves) beside(ctx context.Context, problem Problem, methods []fit.Method, opt Options) ([]*fit.Model, error) {
+	opt.Threads, opt.AllRows = 1, false
+	p, err := newPool(ctx, problem, c, opt)
+	if err != nil {
+		return nil, err
+	}
+	r := &reading{pool: p, own: map[fit.Method]*Solution{fit.Traced: c.traced}}
+	shuffled := rand.New(rand.NewPCG(p.Seed, 0)).Perm(len(p.rows))
+	// The curve has seen every row, so its rivals may too.
+	err = r.fit(ctx, p.upTo(rivalRows, shuffled), shuffled[max(len(shuffled)-rivalRows, 0):], shuffled, func(m fit.Method) bool { return slices.Contains(methods, m) }, opt)
+	return r.models, err
+}
+
 // upTo returns some of the entries, sorted. Where it has to choose, they lie as densely as the rows that they stand for.
 func (p *pool) upTo(count int, entries []int) []int {
 	if len(entries) > count {

@@ -97,6 +97,7 @@ type Solution struct {
 	Chosen *Trial
 	Trials []*Trial
 
+	film    bool         // the chain is one that no other shape could have given
 	regions []fit.Region // nil for a fitted curve alone
 }
 

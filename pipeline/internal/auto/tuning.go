@@ -8,10 +8,12 @@ const (
 	wholeRows, comparedRows = 4000, 600
 	// Shapes are fitted along up to fittedAxes, which hold three curved motions. fewestAxes hold a plane and the noise across it.
 	fittedAxes, fewestAxes = 10, 3
-	// A curve that passes its tests needs no more than firstSamples if it leads in them all, and their orders repeat to
+	// A shape needs no more than firstSamples if it leads in them all, and their orders repeat to
 	// sureRepeatability. A method that falls short of hopelessShare of the best gain in each, by more than the gainNoise of
 	// a fit, is not tried on more.
-	firstSamples, sureRepeatability, hopelessShare, gainNoise = 2, 0.85, 0.75, 0.2
+	firstSamples, sureRepeatability, hopelessShare, gainNoise = 4, 0.85, 0.75, 0.2
+	// A tested curve meets its rivals on rivalRows, which show any that matters.
+	rivalRows = 700
 	// A chain is found again on chainSamples.
 	chainSamples = 5
 	// The order of all the rows may disagree with the samples' by this share more than the central one does, and its square beyond that.

@@ -50,6 +50,8 @@ type Chain struct {
 	// Spectrum is the one that the search started from, on these Rows of the sample.
 	Spectrum *shape.Spectrum
 	Rows     []int
+	// Film says that no other shape could have given it.
+	Film bool
 }
 
 // Find tries each of the topologies, and returns nil unless the rows form a chain at least as clear as least.
@@ -140,6 +142,6 @@ func (t Tour) chain(ctx context.Context, sample *curve.Sample, rows []int, least
 	f, err := curve.Polyline(ctx, sample, sample.Pick(pick.Of(rows, order)), t.Closed, scatter, reach)
 	finding := verdict.JudgeChain(t.Closed, max(clarity.Coherence, clarity.Adjacency-adjacencyDiscount), p.Margin(t.Order), len(jumps))
 	// Only in a film is each row next to its two nearest, or do distances keep growing however the tour bends.
-	finding.Contested = len(order) <= fewestSure || !clarity.Reaches(tour.Chain{Growth: straightGrowth, Adjacency: Clear.Adjacency}, 1)
-	return &Chain{f, finding, t.Spectrum, rows}, err
+	film := len(order) > fewestSure && clarity.Reaches(tour.Chain{Growth: straightGrowth, Adjacency: Clear.Adjacency}, 1)
+	return &Chain{f, finding, t.Spectrum, rows, film}, err
 }

@@ -3,11 +3,13 @@ package verdict_test
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve/curvetest"
+	"github.com/spectral-seriation/seriate/pipeline/internal/fit"
 	"github.com/spectral-seriation/seriate/pipeline/internal/verdict"
 )
 
@@ -118,24 +120,24 @@ func TestEachCheckObjectsToItsKindOfFit(t *testing.T) {
 	}
 }
 
-func TestACurveThatAnotherShapeCouldGiveIsContested(t *testing.T) {
+func TestACurveThatAnotherShapeCouldGiveHasThatRival(t *testing.T) {
 	for name, test := range map[string]struct {
-		fit       func(*testing.T) *curve.Fit
-		contested bool
+		fit   func(*testing.T) *curve.Fit
+		rival fit.Method
 	}{
-		"thin, of many rows":         {along(circle, 800, 0.05, true), false},
-		"of few rows":                {along(circle, 200, 0.05, true), true},
-		"hardly better than a cloud": {along(curvetest.Arc(0.11), 800, 0.024, false), true},
+		"thin, of many rows":         {along(circle, 800, 0.05, true), ""},
+		"of few rows":                {along(circle, 200, 0.05, true), fit.Tree},
+		"hardly better than a cloud": {along(curvetest.Arc(0.11), 800, 0.024, false), fit.Surface},
 		"thick": {func(t *testing.T) *curve.Fit {
 			p, random := curvetest.Points(circle, 800, 0.03), rand.New(rand.NewPCG(3, 4))
 			for i := range p.Len() {
 				p.X.Row(i)[2] += 0.3 * float32(random.NormFloat64())
 			}
 			return curvetest.Fit(t, p, true)
-		}, true},
-		"crossing itself": {along(func(u float64) (x, y float64) { return 2 * math.Cos(2*math.Pi*u), math.Sin(4 * math.Pi * u) }, 4000, 0.03, true), true},
+		}, fit.Surface},
+		"crossing itself": {along(func(u float64) (x, y float64) { return 2 * math.Cos(2*math.Pi*u), math.Sin(4 * math.Pi * u) }, 4000, 0.03, true), fit.Tree},
 	} {
-		if f := judged(t, test.fit(t)); f.Level != verdict.Curve || f.Contested != test.contested {
+		if f := judged(t, test.fit(t)); f.Level != verdict.Curve || test.rival == "" && f.Rivals != nil || test.rival != "" && !slices.Contains(f.Rivals, test.rival) {
 			t.Errorf("%s: %+v", name, f)
 		}
 	}

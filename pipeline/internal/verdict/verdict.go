@@ -12,6 +12,7 @@ import (
 
 	"github.com/spectral-seriation/seriate/internal/landscape"
 	"github.com/spectral-seriation/seriate/pipeline/internal/curve"
+	"github.com/spectral-seriation/seriate/pipeline/internal/fit"
 )
 
 // Level ranks verdicts, from the best.
@@ -32,8 +33,15 @@ type Finding struct {
 	Groups int
 	// Tangled says that the curve does not follow the rows, so that its order is worse than a smooth one.
 	Tangled bool
-	// Contested says that another shape could give the same fit, which no test of the curve alone rules out.
-	Contested bool
+	// Rivals lists the other models that could give the same fit, which no test of the curve alone rules out.
+	Rivals []fit.Method
+}
+
+// contest adds rivals if there is ground for them.
+func (f *Finding) contest(ground bool, rivals ...fit.Method) {
+	if ground {
+		f.Rivals = append(f.Rivals, rivals...)
+	}
 }
 
 // Object lowers the verdict to at least the given level, for a reason.
@@ -55,15 +63,15 @@ func (f *Finding) Temper(support, repeatability float64) {
 
 // Judge puts a thorough fit through every test. Those that look at how rows lie about the curve use rows that it was
 // not fitted to. Those that look for gaps along it use all.
-func Judge(ctx context.Context, fit *curve.Fit, threads int) (Finding, error) {
+func Judge(ctx context.Context, c *curve.Fit, threads int) (Finding, error) {
 	f := Finding{Groups: 1, Reasons: []string{fmt.Sprintf("The rows lie along one %s, which is %s times as long as the noise is wide.",
-		shapeName(fit.Closed), roughly(fit.Length()/fit.Sigma))}}
-	if fit.Diverged {
+		shapeName(c.Closed), roughly(c.Length()/c.Sigma))}}
+	if c.Diverged {
 		f.Tangled = true
 		f.Object(Doubtful, "A curve that is fitted to the rows winds about among them instead of settling.")
 		return f, nil
 	}
-	held, err := fit.HeldOut(ctx, threads)
+	held, err := c.HeldOut(ctx, threads)
 	if err != nil {
 		return f, err
 	}
@@ -77,8 +85,8 @@ func Judge(ctx context.Context, fit *curve.Fit, threads int) (Finding, error) {
 	f.checkContinuity(near)
 	width := f.checkBand(held)
 	f.checkStrays(near)
-	f.checkGroups(fit, width)
-	f.checkJoints(fit)
+	f.checkGroups(c, width)
+	f.checkJoints(c)
 	return f, nil
 }
 
@@ -93,7 +101,9 @@ func (f *Finding) checkGain(held *curve.Fit) {
 		plainTurn *= 2
 	}
 	turning := floats.Sum(held.Turns())
-	f.Contested = f.Contested || line || gain < clearGain || turning > weaving*widths
+	f.contest(line, fit.Mixture, fit.Surface)
+	f.contest(gain < clearGain, fit.Surface)
+	f.contest(turning > weaving*widths, fit.Strands, fit.Pieces)
 	switch {
 	case !line && gain < leastGain:
 		f.Tangled = true
