@@ -3,7 +3,8 @@ package pipeline
 import "github.com/spectral-seriation/seriate/pipeline/internal/model"
 
 // Density returns the density of rows at t that the model expects when it places one, per unit of t. T and SD are
-// the mean and standard deviation of a posterior with this as its prior. It is 0 for an empty model.
+// the mean and standard deviation of a posterior with this as its prior. It is 0 for an empty model, and
+// for a t that is NaN or infinite.
 func (m *Model) Density(t float64) float64 {
 	if m.Columns() == 0 || t-t != 0 {
 		return 0

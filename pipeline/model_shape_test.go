@@ -49,3 +49,20 @@ func TestDamagedChartsAndPartsAreRefusedByName(t *testing.T) {
 		wantError(t, err, "damaged", test.words)
 	}
 }
+
+// The model of format 3 is of a ring with two wells. Never make it again.
+func TestAModelOfFormat3StillGivesItsRowsTheirWells(t *testing.T) {
+	kept := func(file string) string { return filepath.Join("testdata", "format-3", file) }
+	file, err := os.ReadFile(kept("model.npz"))
+	check(t, err)
+	m, err := loadModel(file)
+	check(t, err)
+	x, shape := readArray[float32](t, kept("rows.npy"))
+	part, _ := readArray[int64](t, kept("part.npy"))
+	r := placed(t, m, pipeline.Float32Rows(x, shape[1]), pipeline.Options{})
+	if !slices.Equal(r.Part, part) || r.Parts[1].Kind != pipeline.PartWell || r.Parts[1].FreeEnergy < 0.5 || len(r.Barriers) != 2 {
+		t.Errorf("the parts are %v, with the barriers %v", r.Parts, r.Barriers)
+	}
+	_, err = loadModel(unpacked(t, file).with(t, "part_wells", encoded(t, []bool{true}, 1)))
+	wantError(t, err, "damaged", "part_wells")
+}

@@ -84,7 +84,8 @@ type Options struct {
 	Sigma     float64
 	Bandwidth Bandwidth
 	Laplacian Laplacian
-	// Neighbors is the rough number of edges a row, or AllNeighbors.
+	// Neighbors is the rough number of edges a row, or AllNeighbors. Auto joins a row to so many of the nearest, and takes
+	// its bandwidth from the last. The paper's methods keep their bandwidth, and sample so many of a row's edges.
 	Neighbors int
 	// Cutoff is the smallest kernel weight that is kept.
 	Cutoff float64

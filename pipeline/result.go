@@ -96,7 +96,7 @@ type Summary struct {
 	// Samples counts the samples of the rows that were each read alone, to measure Support and Repeatability. Where it
 	// is 0, they were not measured, and summary.json has null for either that is 0 here.
 	Samples int `json:"samples"`
-	// Support is the share of the samples that gave this Shape.
+	// Support is how often other samples of the rows give this Shape. Below 0.8 it is unsure.
 	Support float64 `json:"support"`
 	// Repeatability is how well the samples agree on the order: 1 if exactly, and 0 if no better than chance.
 	Repeatability float64 `json:"repeatability"`

@@ -31,6 +31,7 @@ type outcome struct {
 	draw, rows, columns int
 	noise               float64
 	isCurve, clear      bool
+	isTree, even, wells bool
 	// excess is the rank error less the oracle's.
 	excess, repeatability float64
 	shape                 pipeline.Shape
@@ -44,7 +45,7 @@ func (o outcome) wrong() bool { return o.isCurve && o.excess > wrongBy }
 
 func (o outcome) mistaken() bool {
 	called := o.verdict == pipeline.Curve
-	return o.asLoop == pipeline.Curve || called && (!o.isCurve || o.wrong()) || o.clear && !called
+	return o.asLoop == pipeline.Curve || called && (!o.isCurve || o.wrong()) || o.clear && !called || o.even && o.wells
 }
 
 func try(ctx context.Context, f family, c config, draw int) (outcome, error) {
@@ -75,6 +76,10 @@ func try(ctx context.Context, f family, c config, draw int) (outcome, error) {
 		return o, fmt.Errorf("%+v: %w", o, err)
 	}
 	o.shape, o.verdict, o.repeatability, o.reason = result.Shape, result.Verdict, result.Repeatability, result.Reasons[0]
+	o.isTree, o.even = f.shape == pipeline.ShapeBranches, f.even
+	if o.wells = slices.ContainsFunc(result.Parts, func(p pipeline.Part) bool { return p.Kind == pipeline.PartWell }); c.even {
+		return o, nil
+	}
 	if o.isCurve {
 		o.clear = isClear(grid, f.closed, o)
 		o.excess, err = excess(truth, result.T, seen, grid, f.closed)

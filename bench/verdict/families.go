@@ -14,6 +14,7 @@ const turn = 2 * math.Pi
 type family struct {
 	name        string
 	development bool
+	even        bool // its density has one peak or none
 	shape       pipeline.Shape
 	closed      bool
 	curve       func(r *rand.Rand) func(u float64) []float64
@@ -78,7 +79,7 @@ func star(arms int, shortest float64) func(*rand.Rand, int) func() []float64 {
 
 func families() []family {
 	development := []family{
-		{name: "circle", closed: true, curve: fixed(func(u float64) []float64 { return figure.Circle(turn*u, 1) })},
+		{name: "circle", even: true, closed: true, curve: fixed(func(u float64) []float64 { return figure.Circle(turn*u, 1) })},
 		{name: "half ellipse", curve: fixed(func(u float64) []float64 { return []float64{math.Cos(math.Pi * u), math.Sin(math.Pi*u) / 2} })},
 		{name: "helix", curve: fixed(func(u float64) []float64 { return append(figure.Circle(3*turn*u, 1), 3*u) })},
 		{name: "spiral", curve: fixed(func(u float64) []float64 { return figure.Circle(2*turn*math.Sqrt(0.1+u), math.Sqrt(0.1+u)) })},
@@ -89,10 +90,10 @@ func families() []family {
 		{name: "Lissajous loop", closed: true, curve: fixed(func(u float64) []float64 {
 			return append(figure.Circle(turn*u, 0.5), figure.Circle(3*turn*u, 0.6)...)
 		})},
-		{name: "even noise", shape: pipeline.ShapeCloud, scatter: independent(1, (*rand.Rand).NormFloat64)},
-		{name: "uneven Gaussian", shape: pipeline.ShapeCloud, scatter: independent(0.5, (*rand.Rand).NormFloat64)},
+		{name: "even noise", even: true, shape: pipeline.ShapeCloud, scatter: independent(1, (*rand.Rand).NormFloat64)},
+		{name: "uneven Gaussian", even: true, shape: pipeline.ShapeCloud, scatter: independent(0.5, (*rand.Rand).NormFloat64)},
 		{name: "skewed cloud", shape: pipeline.ShapeCloud, scatter: independent(0.6, (*rand.Rand).ExpFloat64)},
-		{name: "rectangle", shape: pipeline.ShapeMotions, scatter: func(r *rand.Rand, _ int) func() []float64 {
+		{name: "rectangle", even: true, shape: pipeline.ShapeMotions, scatter: func(r *rand.Rand, _ int) func() []float64 {
 			width := figure.Between(r, 0.4, 1)
 			return func() []float64 { return []float64{figure.Between(r, -1, 1), width * figure.Between(r, -1, 1)} }
 		}},
@@ -116,10 +117,10 @@ func families() []family {
 	for k := range development {
 		development[k].development = true
 	}
-	return append(development, heldOut()...)
+	return append(development, varied()...)
 }
 
-func heldOut() []family {
+func varied() []family {
 	return []family{
 		{name: "random loop", closed: true, curve: waves(turn)},
 		{name: "random open curve", curve: waves(0.6 * turn)},
@@ -145,7 +146,7 @@ func heldOut() []family {
 		{name: "log-normal cloud", shape: pipeline.ShapeCloud, scatter: independent(0.7, func(r *rand.Rand) float64 { return math.Exp(r.NormFloat64() / 2) })},
 		{name: "uniform noise", shape: pipeline.ShapeCloud, scatter: independent(0.95, (*rand.Rand).Float64)},
 		{name: "disc", shape: pipeline.ShapeMotions, scatter: scattered(func(r *rand.Rand) []float64 { return figure.Circle(turn*r.Float64(), math.Sqrt(r.Float64())) })},
-		{name: "cylinder", shape: pipeline.ShapeMotions, scatter: scattered(func(r *rand.Rand) []float64 {
+		{name: "cylinder", even: true, shape: pipeline.ShapeMotions, scatter: scattered(func(r *rand.Rand) []float64 {
 			return append(figure.Circle(turn*r.Float64(), 0.7), figure.Between(r, -1, 1))
 		})},
 		{name: "flat torus", shape: pipeline.ShapeMotions, scatter: scattered(func(r *rand.Rand) []float64 {

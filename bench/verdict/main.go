@@ -2,8 +2,9 @@
 //
 //	go run ./bench/verdict
 //	go run ./bench/verdict -development -draws 300 -list
+//	go run ./bench/verdict -even -draws 200
 //
-// The limits of the verdict's tests are set on the development families alone. The others are kept for this table.
+// The method was developed on both groups of families, with other seeds. bench/frozen has those that it was not.
 package main
 
 import (
@@ -20,10 +21,10 @@ import (
 )
 
 type config struct {
-	draws, mostRows   int
-	seed              uint64
-	development, list bool
-	only              string
+	draws, mostRows         int
+	seed                    uint64
+	development, even, list bool
+	only                    string
 }
 
 func main() {
@@ -31,7 +32,8 @@ func main() {
 	flag.IntVar(&c.draws, "draws", 1200, "data sets to draw")
 	flag.IntVar(&c.mostRows, "rows", 100_000, "the most rows in one")
 	flag.Uint64Var(&c.seed, "seed", 1000, "seed of the draws")
-	flag.BoolVar(&c.development, "development", false, "draw from the families that the limits were set on")
+	flag.BoolVar(&c.development, "development", false, "draw from the plainer group of families")
+	flag.BoolVar(&c.even, "even", false, "draw from the families that have no wells, and order each draw only once")
 	flag.BoolVar(&c.list, "list", false, "also list each draw that went wrong")
 	flag.StringVar(&c.only, "only", "", "keep the families whose name contains this")
 	flag.Parse()
@@ -41,7 +43,7 @@ func main() {
 }
 
 func run(ctx context.Context, out io.Writer, c config) error {
-	chosen := slices.DeleteFunc(families(), func(f family) bool { return f.development != c.development })
+	chosen := slices.DeleteFunc(families(), func(f family) bool { return c.even && !f.even || !c.even && f.development != c.development })
 	outcomes := make([]outcome, c.draws)
 	err := parallel.For(ctx, 0, c.draws, func(_, k int) (err error) {
 		if f := chosen[k%len(chosen)]; strings.Contains(f.name, c.only) {

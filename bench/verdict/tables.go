@@ -26,6 +26,8 @@ func printRates(out io.Writer, outcomes []outcome) {
 		{"`curve` for a wrong order", outcome.wrong, called},
 		{"A wrong order among curves called `curve`", func(o outcome) bool { return o.isCurve && called(o) }, outcome.wrong},
 		{"`curve` for a clear curve", func(o outcome) bool { return o.clear }, called},
+		{"`branches` for a tree", func(o outcome) bool { return o.isTree }, func(o outcome) bool { return o.shape == pipeline.ShapeBranches }},
+		{"A well where there is none", func(o outcome) bool { return o.even }, func(o outcome) bool { return o.wells }},
 		{"Verdict changed by the seed", repeated, func(o outcome) bool { return o.changed[0] }},
 		{"By the order of the rows", repeated, func(o outcome) bool { return o.changed[1] }},
 		{"By float32", repeated, func(o outcome) bool { return o.changed[2] }},

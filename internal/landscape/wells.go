@@ -18,7 +18,7 @@ const (
 	// on a line, and half as many on a surface, where the passes are higher. These are added, for 1% of false wells.
 	lineAllowance, surfaceAllowance = 0.8, 1.9
 	// A well that stands this many times as high as it must can be measured with a narrower kernel.
-	ample = 1.5
+	ample = 3
 )
 
 // Barrier is the rise in free energy, in kT, from the bottom of one part to the lowest pass into another.
