@@ -76,7 +76,7 @@ func supportLine(r pipeline.Summary) string {
 	if recap.IsUnsure(r) {
 		return fmt.Sprintf("support   %.2f, so the shape is unsure: %.0f%% of samples of the rows give another", r.Support, 100*(1-r.Support))
 	}
-	return fmt.Sprintf("support   %.2f (the share of samples of the rows that give this shape)", r.Support)
+	return fmt.Sprintf("support   %.2f (how often other samples of the rows give this shape)", r.Support)
 }
 
 // listed names as many items as fit a line.
