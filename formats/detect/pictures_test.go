@@ -114,12 +114,69 @@ func TestPillowsFiles(t *testing.T) {
 x = np.arange(24).reshape(4, 2, 3)
 pages = [PIL.Image.fromarray(frame.astype("u1")) for frame in x]
 pages[0].save("pages.tif", save_all=True, append_images=pages[1:], compression="tiff_lzw")
-files = [f"float{i}.tif" for i in range(4)]
-for file, frame in zip(files, x):
-    PIL.Image.fromarray(frame.astype("f4")).save(file)
-`+`numpy.save("x.npy", [numpy.array(PIL.Image.open(file)) for file in files])`, "PIL.Image")
-	wantEqual(t, "pages", values(t, open(t, filepath.Join(dir, "pages.tif"), detect.Options{})), ramp[float64](0, 24))
+bits = PIL.Image.fromarray(np.arange(64).reshape(4, 16) % 3 == 0)
+bits.save("fax.tif", compression="group4")
+for turn in range(1, 9):
+    exif = PIL.Image.Exif()
+    exif[274] = turn
+    pages[0].save(f"turned{turn}.tif", tiffinfo={274: turn})
+    PIL.Image.fromarray((40 * x[0]).astype("u1")).save(f"turned{turn}.jpg", exif=exif, quality=100)
+    np.save(f"turned{turn}.npy", np.array(PIL.ImageOps.exif_transpose(PIL.Image.open(f"turned{turn}.jpg")), "f4")[None])
+`, "PIL.Image", "PIL.ImageOps")
+	read := func(name string) []float64 { return values(t, open(t, filepath.Join(dir, name), detect.Options{})) }
+	wantEqual(t, "pages", read("pages.tif"), ramp[float64](0, 24))
 	wantEqual(t, "names", open(t, save(t, dir, "list", "pages.tif"), detect.Options{}).Names[:2], []string{"1@pages.tif", "2@pages.tif"})
-	wantRefusal(t, filepath.Join(dir, "float0.tif"), detect.Options{}, "kind of TIFF", `numpy.save("x.npy", [numpy.array(PIL.Image.open(file)) for file in files])`)
-	wantEqual(t, "the way out", values(t, open(t, filepath.Join(dir, "x.npy"), detect.Options{})), ramp[float64](0, 24))
+	wantEqual(t, "Group 4", read("fax.tif")[:4], []float64{255, 0, 0, 255})
+	for turn := 1; turn <= 8; turn++ {
+		name := fmt.Sprint("turned", turn)
+		want, tiff, jpeg := read(name+".npy"), read(name+".tif"), read(name+".jpg")
+		for k := range want {
+			if math.Abs(40*tiff[k]-want[k]) > 4 || math.Abs(jpeg[k]-want[k]) > 4 {
+				t.Fatalf("orientation %d gives %v and %v, want %v", turn, tiff, jpeg, want)
+			}
+		}
+	}
+}
+
+func TestTifffilesStacksAreReadWholeOrRefusedByName(t *testing.T) {
+	dir := t.TempDir()
+	python(t, dir, `
+x = np.arange(24 * 256).astype("u2").reshape(6, 32, 32)
+grey = dict(photometric="minisblack")
+tifffile.imwrite("imagej.tif", x, imagej=True, truncate=True, byteorder=">", metadata={"axes": "TYX"})
+tifffile.imwrite("shaped.tif", x, truncate=True, **grey)
+tifffile.imwrite("tiled.tif", x, tile=(16, 16), **grey)
+tifffile.imwrite("floats.tif", x.astype("f4"), truncate=True, **grey)
+tifffile.imwrite("signed.tif", x.astype("i2"), **grey)
+tifffile.imwrite("channels.tif", x.reshape(3, 2, 32, 32), imagej=True, metadata={"axes": "TCYX"})
+tifffile.imwrite("ome.tif", x.reshape(3, 2, 32, 32), ome=True, metadata={"axes": "TCYX"}, **grey)
+tifffile.imwrite("planes.tif", x.reshape(2, 3, 32, 32), photometric="rgb", planarconfig="separate", tile=(16, 16))
+tifffile.imwrite("LZMA.tif", x, compression="lzma", **grey)
+tifffile.imwrite("backwards.tif", x, extratags=[(265, "H", 1, 2, False)], **grey)
+content = open("backwards.tif", "rb").read()
+open("backwards.tif", "wb").write(content.replace(b"\x09\x01\x03\x00\x01\x00", b"\x0a\x01\x03\x00\x01\x00"))
+open("short.tif", "wb").write(open("imagej.tif", "rb").read()[:-100])
+`, "tifffile")
+	all := ramp[float64](0, 24*256)
+	for _, name := range []string{"imagej", "shaped", "tiled"} {
+		wantEqual(t, name, values(t, open(t, filepath.Join(dir, name+".tif"), detect.Options{})), all)
+	}
+	wantRefusal(t, filepath.Join(dir, "short.tif"), detect.Options{}, "6 frames")
+	wantRefusal(t, filepath.Join(dir, "backwards.tif"), detect.Options{}, "FillOrder 2")
+	script, frames := "", map[string]int{"floats": 6, "signed": 6, "channels": 3, "ome": 3, "planes": 2, "LZMA": 6}
+	for name := range frames {
+		_, err := detect.Open(t.Context(), filepath.Join(dir, name+".tif"), detect.Options{})
+		problem, advice, _ := strings.Cut(fmt.Sprint(err), "save the frames with ")
+		if _, cause, _ := strings.Cut(problem, ", as "); !strings.Contains(cause, strings.Replace(name, "ome", "channels", 1)) {
+			t.Fatalf("%s: %v", name, err)
+		}
+		script += fmt.Sprintf("files = [%q]\n%s\n", name+".tif", strings.Replace(advice, "x.npy", name+".npy", 1))
+	}
+	python(t, dir, script, "tifffile")
+	for name, count := range frames {
+		way := open(t, filepath.Join(dir, name+".npy"), detect.Options{})
+		if wantEqual(t, name, values(t, way), all); way.Shape[0]*count != len(all) {
+			t.Errorf("%s: the advice gives the shape %v", name, way.Shape)
+		}
+	}
 }

@@ -11,6 +11,7 @@ import (
 	"image/jpeg"
 	"image/png"
 	"io"
+	"slices"
 	"strings"
 	"sync"
 
@@ -60,6 +61,9 @@ type Frame struct {
 	blob   source.Blob
 	codec  *codec
 	config image.Config
+	// orientation and negative say what the codec leaves to be done.
+	orientation orientation
+	negative    bool
 }
 
 // Frames returns the frames of a file that Recognize accepts. Pages are named as a stack's images are, N@name.
@@ -68,18 +72,21 @@ func Frames(name string, blob source.Blob) ([]Frame, error) {
 	if err != nil {
 		return nil, err
 	}
-	c, pages := codecOf(head), []source.Blob{blob}
-	if c.name == "TIFF" {
-		if pages, err = tiffPages(blob); err != nil {
+	c, frames := codecOf(head), []Frame{{blob: blob}}
+	switch c.name {
+	case "TIFF":
+		if frames, err = tiffFrames(blob); err != nil {
 			return nil, err
 		}
+	case "JPEG":
+		frames[0].orientation = jpegOrientation(blob)
 	}
-	frames := make([]Frame, len(pages))
-	for i, page := range pages {
-		if frames[i] = (Frame{Name: name, blob: page, codec: c}); len(pages) > 1 {
-			frames[i].Name = fmt.Sprintf("%d@%s", i+1, name)
+	for i := range frames {
+		f := &frames[i]
+		if f.Name, f.codec = name, c; len(frames) > 1 {
+			f.Name = fmt.Sprintf("%d@%s", i+1, name)
 		}
-		if frames[i].config, err = c.config(page.Reader()); err != nil {
+		if f.config, err = c.config(f.blob.Reader()); err != nil {
 			return nil, c.failure(err)
 		}
 	}
@@ -88,13 +95,18 @@ func Frames(name string, blob source.Blob) ([]Frame, error) {
 
 func (c *codec) failure(err error) error {
 	if _, ok := errors.AsType[tiff.UnsupportedError](err); ok {
-		return fmt.Errorf("this kind of TIFF image cannot be read (%w), only one of unsigned 8 or 16 bits; "+
-			`save the frames with numpy.save("x.npy", [numpy.array(PIL.Image.open(file)) for file in files])`, err)
+		return fmt.Errorf("this kind of TIFF image cannot be read (%w); read it with tifffile, and save the frames with numpy.save", err)
 	}
 	return fmt.Errorf("the %s image cannot be decoded (%w); copy or write it again", c.name, err)
 }
 
-func (f Frame) shape() []int { return []int{f.config.Height, f.config.Width} }
+// shape is that of the frame as it is shown.
+func (f Frame) shape() []int {
+	if f.orientation.transposes() {
+		return []int{f.config.Width, f.config.Height}
+	}
+	return []int{f.config.Height, f.config.Width}
+}
 
 func (f Frame) isDeep() bool {
 	model := f.config.ColorModel
@@ -106,7 +118,7 @@ func Table(ctx context.Context, sources *source.Set, frames []Frame, threads int
 	first, table := frames[0], new(input.Table)
 	layout := array.Layout{Element: array.Element{Kind: array.Unsigned, Size: 1}, Shape: append([]int{len(frames)}, first.shape()...)}
 	for _, f := range frames {
-		if f.config.Width != first.config.Width || f.config.Height != first.config.Height {
+		if !slices.Equal(f.shape(), first.shape()) {
 			return nil, fmt.Errorf("the frames are of mixed size: %s has %s, but %s has %s; bring them to one size, or list those to be read in a text file",
 				first.Name, array.FormatShape(first.shape()), f.Name, array.FormatShape(f.shape()))
 		}
@@ -143,6 +155,10 @@ func Table(ctx context.Context, sources *source.Set, frames []Frame, threads int
 			return fmt.Errorf("%s: %w", f.Name, f.codec.failure(err))
 		}
 		levels, hasColor := greyLevels(decoded, layout.Element.Size)
+		levels = f.orientation.upright(levels, f.config.Width, f.config.Height, layout.Element.Size)
+		for k := 0; f.negative && k < len(levels); k++ {
+			levels[k] = ^levels[k]
+		}
 		mu.Lock()
 		defer mu.Unlock()
 		done, colored = done+1, colored || hasColor
