@@ -90,11 +90,51 @@ func (s *stage) merge(found contents) (notes []string, err error) {
 	for _, name := range append(slices.Clone(s.names), s.target.Manifest) {
 		moves = append(moves, move{filepath.Join(s.staging, name), filepath.Join(s.dir, name)})
 	}
+	if err := s.record(moves); err != nil {
+		return nil, err
+	}
 	if err := moveAll(moves); err != nil {
 		return nil, err
 	}
 	s.flush(s.dir)
 	return notes, nil
+}
+
+// journal is the file in a staging folder that lists the moves that are under way, from the folder above it.
+const journal = ".moves"
+
+func (s *stage) record(moves []move) error {
+	var names []string
+	for _, m := range moves {
+		for _, path := range []string{m.from, m.to} {
+			name, err := filepath.Rel(filepath.Dir(s.staging), path)
+			if err != nil {
+				return err
+			}
+			names = append(names, name)
+		}
+	}
+	content, err := json.Marshal(names)
+	if err != nil {
+		return err
+	}
+	return os.WriteFile(filepath.Join(s.staging, journal), content, 0o666)
+}
+
+// finishMoves makes those that a killed run had left, which completes its result. It never moves onto a file.
+func finishMoves(staging string) {
+	var names []string
+	if content, err := os.ReadFile(filepath.Join(staging, journal)); err != nil || json.Unmarshal(content, &names) != nil {
+		return
+	}
+	for pair := range slices.Chunk(names, 2) {
+		if len(pair) < 2 || !filepath.IsLocal(pair[0]) || !filepath.IsLocal(pair[1]) {
+			return
+		}
+		if to := filepath.Join(filepath.Dir(staging), pair[1]); freeName(to) == to {
+			_ = os.Rename(filepath.Join(filepath.Dir(staging), pair[0]), to)
+		}
+	}
 }
 
 // moveAll makes every move, or undoes those that it made.

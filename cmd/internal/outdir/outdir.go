@@ -8,7 +8,7 @@
 // folder that has one is complete, and what it lists is all that a later run may delete.
 //
 // A new result is flushed to disk before it replaces an earlier one, and a first result is left to the system. The
-// staging folder of a killed run is removed by the next run that writes in or beside the target: at once on the same
+// staging folder of a killed run is removed, and any moves that it had begun are finished, by the next run that writes in or beside the target: at once on the same
 // machine, and after a week from another.
 package outdir
 
@@ -78,7 +78,15 @@ func (t Target) inspect(dir string, names []string) (contents, error) {
 	if err != nil {
 		return contents{}, t.unusable(err)
 	}
-	listed, needed := t.listed(dir), setOf(names)
+	listed, needed := listedIn(dir, t.Manifest), setOf(names)
+	// Another result may have taken a name since, and set the earlier file aside.
+	for _, entry := range entries {
+		if name := entry.Name(); listed != nil && name != t.Manifest && filepath.Ext(name) == ".json" {
+			for taken := range listedIn(dir, name) {
+				listed[taken] = listed[taken] && (taken == t.Manifest || !isNewer(dir, name, t.Manifest))
+			}
+		}
+	}
 	needed[t.Manifest] = true
 	found := contents{exists: true}
 	for _, entry := range entries {
@@ -112,9 +120,16 @@ func (t Target) permit(dir string, found contents) error {
 	return nil
 }
 
-// listed returns the names in the folder's manifest, and its own. There are none if it is not ours.
-func (t Target) listed(dir string) map[string]bool {
-	path := filepath.Join(dir, t.Manifest)
+// isNewer reports whether a file in the folder may have been written after another.
+func isNewer(dir, name, other string) bool {
+	a, errA := os.Stat(filepath.Join(dir, name))
+	b, errB := os.Stat(filepath.Join(dir, other))
+	return errA != nil || errB != nil || !a.ModTime().Before(b.ModTime())
+}
+
+// listedIn returns the names in a manifest, and its own. There are none if it is not ours.
+func listedIn(dir, manifest string) map[string]bool {
+	path := filepath.Join(dir, manifest)
 	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
 		return nil
 	}
@@ -127,7 +142,7 @@ func (t Target) listed(dir string) map[string]bool {
 	if json.NewDecoder(io.LimitReader(file, maxManifestBytes)).Decode(&listing) != nil || listing.Program != program {
 		return nil
 	}
-	return setOf(append(listing.Files, t.Manifest))
+	return setOf(append(listing.Files, manifest))
 }
 
 // inputAmong returns the first input that is one of the named files, by whatever path it was given.

@@ -268,3 +268,36 @@ func TestOnlyAbandonedStagingIsSwept(t *testing.T) {
 		t.Errorf("left %v, want %v", left, kept)
 	}
 }
+
+func TestTheNextRunFinishesMovesThatAKillCutShort(t *testing.T) {
+	dead := exec.Command(os.Args[0], "-test.run=^$")
+	must(t, dead.Run())
+	for made := range 7 {
+		dir := t.TempDir()
+		mustPublish(t, Target{Path: dir}, text("a", "old"))
+		put(t, filepath.Join(dir, "b"), "mine")
+		s := &stage{staging: filepath.Join(dir, stagingName(machine(), dead.Process.Pid, 1))}
+		in, out := func(name string) string { return filepath.Join(s.staging, name) }, func(name string) string { return filepath.Join(dir, name) }
+		moves := []move{{out(manifest), in(".old-list")}, {out("a"), in(".old-a")}, {out("b"), out("b.bak")}}
+		for _, name := range []string{"a", "b", manifest} {
+			put(t, in(name), map[bool]string{false: "new", true: `{"program": "seriate", "files": ["a", "b"]}`}[name == manifest])
+			moves = append(moves, move{in(name), out(name)})
+		}
+		must(t, s.record(moves))
+		must(t, moveAll(moves[:made]))
+		must(t, Target{Path: dir, Manifest: manifest, Force: true}.Check(nil))
+		expect(t, dir, tree{"a": "new", "b": "new", "b.bak": "mine"})
+		mustPublish(t, Target{Path: dir, Force: true}, text("c", "next"))
+		expect(t, dir, tree{"c": "next", "b.bak": "mine"})
+	}
+}
+
+func TestAFileThatAnotherResultHasTakenOverIsKept(t *testing.T) {
+	dir := t.TempDir()
+	mustPublish(t, Target{Path: dir}, text("report", "the export's"), text("bins", "old"))
+	_, err := Target{Path: dir, Manifest: "run.json", Force: true}.Publish(t.Context(), 1, []File{text("report", "the run's")}, func(l Listing) any { return l })
+	must(t, err)
+	mustPublish(t, Target{Path: dir, Force: true}, text("bins", "new"))
+	must(t, os.Remove(filepath.Join(dir, "run.json")))
+	expect(t, dir, tree{"report": "the run's", "report.bak": "the export's", "bins": "new"})
+}

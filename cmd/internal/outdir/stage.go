@@ -88,6 +88,8 @@ func (t Target) begin(names []string) (*stage, error) {
 	if err != nil {
 		return nil, t.unusable(err)
 	}
+	removeAbandoned(nearestAncestor(dir))
+	removeAbandoned(dir)
 	found, err := t.inspect(dir, names)
 	if err != nil {
 		return nil, err
@@ -102,13 +104,11 @@ func (t Target) begin(names []string) (*stage, error) {
 // open creates the staging folder on the same file system as the target.
 func (s *stage) open(found contents) (err error) {
 	above := nearestAncestor(s.dir)
-	removeAbandoned(above)
 	if !found.exists {
 		s.beside = true
 		s.staging, err = makeStaging(above)
 		return err
 	}
-	removeAbandoned(s.dir)
 	if s.staging, err = makeStaging(s.dir); err != nil {
 		return err
 	}

@@ -49,7 +49,8 @@ func makeStaging(parent string) (string, error) {
 	return path, os.Mkdir(path, 0o777)
 }
 
-// removeAbandoned removes from dir the staging folders of runs that were killed. Failure only leaves them there.
+// removeAbandoned removes from dir the staging folders of runs that were killed, once it has finished any
+// moves that they had begun. Failure only leaves them there.
 func removeAbandoned(dir string) {
 	folder, err := os.Open(dir)
 	if err != nil {
@@ -59,6 +60,7 @@ func removeAbandoned(dir string) {
 	_ = folder.Close()
 	for _, name := range names {
 		if path := filepath.Join(dir, name); isAbandoned(path) {
+			finishMoves(path)
 			_ = os.RemoveAll(path)
 		}
 	}
