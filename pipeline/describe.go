@@ -36,6 +36,7 @@ func (o *ordering) describe() {
 	s, found, unit := &o.summary, o.solution, o.model.Frame.Unit
 	s.Topology, s.Verdict, s.Reasons, s.Groups = topologyOf(found.Closed()), verdicts[found.Level], found.Reasons, found.Groups
 	s.Method, s.Scale, s.Seed, s.Rank = o.opt.Method, o.opt.Scale, o.opt.Seed, found.Rank
+	s.Headings = slices.Clone(o.opt.Headings)
 	s.Length, s.Noise = unit*o.model.Curve.PathLength(), unit*o.model.Curve.Sigma
 	s.Warnings = append(s.Warnings, o.space.Warnings...)
 	s.Samples, s.Support, s.Repeatability = found.Samples, found.Support, found.Repeatability

@@ -80,13 +80,18 @@ func (m *Model) PointOf(motion, part int, t float64) []float64 {
 	return m.fitted.Point(motion, part, t)
 }
 
-// Place finds where rows lie on the model's curve, each by itself. Of the options, only Variances, Precisions,
-// SkipInvalid, Threads, Memory, Progress and Cluster apply.
+// Place finds where rows lie on the model's curve, each by itself. Of the options, only Headings, Variances,
+// Precisions, SkipInvalid, Threads, Memory, Progress and Cluster apply.
 func (m *Model) Place(ctx context.Context, rows formats.Rows, opt Options) (*Result, error) {
 	if m.Columns() == 0 {
 		return nil, errNoModel
 	}
-	return guarded(rows, opt, func(r *run) (*Result, error) {
+	from, note, err := matchHeadings(m.summary.Headings, opt.Headings)
+	if err != nil {
+		return nil, err
+	}
+	opt.Variances = withColumns(opt.Variances, from)
+	return guarded(withColumns(rows, from), opt, func(r *run) (*Result, error) {
 		if r.table.Cols != m.Columns() {
 			return nil, fault.Input("the rows have %d values each, but the model was fitted to rows of width %d", r.table.Cols, m.Columns())
 		}
@@ -99,7 +104,9 @@ func (m *Model) Place(ctx context.Context, rows formats.Rows, opt Options) (*Res
 		}
 		seconds := r.summary.Seconds
 		r.summary = m.summary.forPlacing()
-		r.summary.Seconds = seconds
+		if r.summary.Seconds = seconds; note != "" {
+			r.warn("%s", note)
+		}
 		if err := r.weigh(ctx, &m.fitted, placed, false); err != nil {
 			return nil, err
 		}
@@ -119,7 +126,7 @@ func (s Summary) forPlacing() Summary {
 	if s.End != nil {
 		s.End = new(*s.End)
 	}
-	s.Eigenvalues, s.Residuals = slices.Clone(s.Eigenvalues), slices.Clone(s.Residuals)
+	s.Eigenvalues, s.Residuals, s.Headings = slices.Clone(s.Eigenvalues), slices.Clone(s.Residuals), slices.Clone(s.Headings)
 	if s.Start != nil {
 		s.Start = new(*s.Start)
 	}

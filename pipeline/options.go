@@ -77,6 +77,8 @@ type Options struct {
 	Scale Scale
 	// Mask multiplies each column by a weight; a column of weight 0 is ignored, whatever it holds.
 	Mask []float32
+	// Headings names the columns. A model keeps them, and Model.Place then matches its rows' columns by theirs.
+	Headings []string
 	// Rank is the number of principal components to keep, or RankAuto, RankNone or RankRange.
 	Rank int
 

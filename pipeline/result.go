@@ -109,6 +109,8 @@ type Summary struct {
 	Method Method `json:"method"`
 	Scale  Scale  `json:"scale"`
 	Seed   uint64 `json:"seed"`
+	// Headings are those of the fitted columns, if they had any.
+	Headings []string `json:"headings,omitempty"`
 	// Rank is the number of components kept, and RankRule is auto, paper, none, range or given.
 	Rank     int    `json:"rank"`
 	RankRule string `json:"rank_rule"`

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -76,7 +77,7 @@ func (c *orderCommand) orderMatrix(j *job, in *detect.Input, opt pipeline.Option
 		// These speak of the columns of a list of pairs, as if it had been read as rows.
 		j.notes = slices.DeleteFunc(j.notes, func(note string) bool { return slices.Contains(in.Notes, note) && strings.Contains(note, "column") })
 	}
-	if err := j.check(false); err != nil {
+	if err := cmp.Or(c.Method.findRows(&opt, names), j.check(false)); err != nil {
 		return err
 	}
 	return j.compute(in, m.Size, func(memory int64) (*pipeline.Result, error) {

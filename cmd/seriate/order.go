@@ -4,6 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
+	"slices"
+	"strconv"
 
 	"github.com/spectral-seriation/seriate/cmd/internal/given"
 	"github.com/spectral-seriation/seriate/cmd/internal/rundir"
@@ -25,8 +28,8 @@ type orderCommand struct {
 type methodFlags struct {
 	Method      string     `enum:"auto,spectral,hybrid" default:"auto" placeholder:"NAME" help:"auto, spectral (the paper's Algorithm 1 or 2) or hybrid (its Algorithm 3)."`
 	Topology    string     `enum:"auto,loop,open" default:"auto" placeholder:"NAME" help:"auto, loop or open."`
-	Start       *int       `placeholder:"ROW" help:"Row, counted from 0, that gets t = 0 on a loop, or whose end comes first on an open curve."`
-	End         *int       `placeholder:"ROW" help:"With --start: order along the likeliest route from that row to this one."`
+	Start       *string    `placeholder:"ROW" help:"Row, by its name or counted from 0, that gets t = 0 on a loop, or whose end comes first on an open curve."`
+	End         *string    `placeholder:"ROW" help:"With --start: order along the likeliest route from that row to this one."`
 	Scale       string     `enum:"none,columns,rows" default:"none" placeholder:"WHAT" help:"Standardise none, columns or rows first."`
 	Rank        rankValue  `placeholder:"R" help:"Principal components to keep: auto, none (every column), range or a number."`
 	Sigma       sigmaValue `placeholder:"S" help:"Bandwidth: auto, scan, theory, or a number in the input's units."`
@@ -93,6 +96,9 @@ func (c *orderCommand) Run(s *session) error {
 	if done, err := c.orderIfMatrix(j, in, opt); done {
 		return err
 	}
+	if err := c.Method.findRows(&opt, in.Names); err != nil {
+		return err
+	}
 	if c.Mask != "" {
 		if opt.Mask, err = detect.OpenMask(s.ctx, c.Mask, in.Shape); err != nil {
 			return err
@@ -108,15 +114,45 @@ func (f methodFlags) options() (pipeline.Options, error) {
 	opt := pipeline.Options{
 		Method: pipeline.Method(f.Method), Topology: pipeline.Topology(f.Topology), Scale: pipeline.Scale(f.Scale),
 		Rank: int(f.Rank), Sigma: f.Sigma.number, Bandwidth: f.Sigma.rule, Laplacian: pipeline.Laplacian(f.Laplacian),
-		NoSelfLoops: f.NoSelfLoops, AllRows: f.AllRows, Start: f.Start, End: f.End, Seed: f.Seed,
+		NoSelfLoops: f.NoSelfLoops, AllRows: f.AllRows, Seed: f.Seed,
 	}
 	if f.End != nil && f.Start == nil {
 		return opt, errors.New("--end needs --start, the row at which the route begins")
 	}
+	opt.Start, opt.End = rowNumber(f.Start, math.MaxInt), rowNumber(f.End, math.MaxInt-1)
 	if err := (given.Graph{Neighbors: f.Neighbors, Cutoff: f.Cutoff, Delta: f.Delta}).Apply(&opt); err != nil {
 		return opt, err
 	}
 	return opt, opt.Validate()
+}
+
+// rowNumber returns a row that was given by its number. One that was given by name gets a stand-in until the input is open.
+func rowNumber(row *string, standIn int) *int {
+	if row == nil {
+		return nil
+	} else if number, err := strconv.Atoi(*row); err == nil {
+		return &number
+	}
+	return &standIn
+}
+
+// findRows looks up those that were given by name.
+func (f methodFlags) findRows(opt *pipeline.Options, names []string) error {
+	find := func(flag string, name *string, row *int) error {
+		if row == nil || *row < math.MaxInt-1 {
+			return nil
+		}
+		switch *row = slices.Index(names, *name); {
+		case names == nil:
+			return usageError{fmt.Errorf("%s must be a number, counted from 0, since the rows have no names; it is %q", flag, *name)}
+		case *row < 0:
+			return fmt.Errorf("%s: no row is named %q; the first is %q", flag, *name, names[0])
+		case slices.Contains(names[*row+1:], *name):
+			return fmt.Errorf("%s: several rows are named %q; give the number of one, such as %d", flag, *name, *row)
+		}
+		return nil
+	}
+	return cmp.Or(find("--start", f.Start, opt.Start), find("--end", f.End, opt.End))
 }
 
 // idle warns of each flag that the chosen method has no use for.
