@@ -121,3 +121,13 @@ func TestEvenShapesHaveNoWells(t *testing.T) {
 		})
 	}
 }
+
+func TestArmsThatMeetAtOnePlaceAreOneBranchEach(t *testing.T) {
+	skipIfShort(t)
+	for _, arms := range []int{4, 5} {
+		l := latentOf(2500, 0.03, false, func(r *rand.Rand) state {
+			return state{at: ring(float64(r.IntN(arms))/float64(arms), r.Float64())}
+		})
+		wantShape(t, ordered(t, l.rows(), pipeline.Options{}), pipeline.ShapeBranches, pipeline.Doubtful, 0, arms)
+	}
+}

@@ -219,23 +219,46 @@ func (t tree) through(x kernels.Matrix) tree {
 	return t
 }
 
-// skeleton lays about count nodes evenly along the edges. A branch runs between forks and tips.
+// branches numbers that of each knot's edge. A branch runs between forks and tips, but forks that lie within a few
+// percent of the tree's length are one, and the link between them goes with the branch before.
+func (t tree) branches(length float64) []int {
+	joined, branch, lengths := t.joined(), make([]int, len(t.parent)), make([]float64, len(t.parent))
+	for k := 1; k < len(t.parent); k++ {
+		if branch[k] = k; len(joined[t.parent[k]]) == 2 {
+			branch[k] = branch[t.parent[k]]
+		}
+		if lengths[branch[k]] += t.edge(k); len(joined[k]) == 1 {
+			lengths[branch[k]] = length
+		}
+	}
+	for k := 2; k < len(t.parent); k++ {
+		if first := branch[k]; first > 1 && lengths[first] < 2*shape.LeastPart*length {
+			branch[k] = branch[t.parent[first]]
+		}
+	}
+	return branch
+}
+
+// skeleton lays about count nodes evenly along the edges.
 func (t tree) skeleton(count int) Skeleton {
 	joined, between, length := t.joined(), t.distances(), 0.0
 	for k := 1; k < len(t.parent); k++ {
 		length += t.edge(k)
 	}
 	var s Skeleton
-	var edge []int
+	var edge, seen []int
 	var short []float64 // of the edge's own knot
-	step, branch, left, branches := length/float64(count)+tiny, make([]int, len(t.parent)), make([]float64, len(t.parent)), 0
+	step, branch, left := length/float64(count)+tiny, t.branches(length), make([]float64, len(t.parent))
 	for k := 1; k < len(t.parent); k++ {
-		p, at := t.parent[k], step/2
-		if branch[k], branches = branches, branches+1; p > 0 && len(joined[p]) == 2 {
-			branch[k], branches, at = branch[p], branches-1, left[p]
+		at := step / 2
+		if p := t.parent[k]; len(joined[p]) == 2 {
+			at = left[p]
 		}
 		for ; at < t.edge(k); at += step {
-			edge, short, s.Branch = append(edge, k), append(short, t.edge(k)-at), append(s.Branch, branch[k])
+			if !slices.Contains(seen, branch[k]) {
+				seen = append(seen, branch[k])
+			}
+			edge, short, s.Branch = append(edge, k), append(short, t.edge(k)-at), append(s.Branch, slices.Index(seen, branch[k]))
 		}
 		left[k] = at - t.edge(k)
 	}
