@@ -27,9 +27,14 @@ const (
 // Steady is the support from which a shape counts as sure.
 const Steady = 0.8
 
-// spareShare is how much more than a simpler model's gain another must have. No model of real rows is exact, and a
-// richer one takes up about this much of its misfit without showing any more of a shape.
-const spareShare = 0.05
+const (
+	// spareShare is how much more than a simpler model's gain another must have. No model of real rows is exact, and a
+	// richer one takes up about this much of its misfit without showing any more of a shape.
+	spareShare = 0.09
+	// A further motion that is straight gains at most 0.18 nats over noise, however clear the first is. So for it, that
+	// share counts up to mostSpareForMotions.
+	mostSpareForMotions = 0.07
+)
 
 // Candidate is a model that was fitted to a sample of the rows.
 type Candidate struct {
@@ -41,8 +46,12 @@ type Candidate struct {
 // Rule compares models. One beats a simpler one if it gains spareShare more, and Margin nats a row beyond that.
 type Rule struct{ Margin float64 }
 
-func (r Rule) beats(gain, simpler float64) bool {
-	return gain > simpler+spareShare*math.Abs(simpler)+r.Margin
+func (r Rule) beats(kind Kind, gain, simpler float64) bool {
+	spare := spareShare * math.Abs(simpler)
+	if kind == Motions {
+		spare = min(spare, mostSpareForMotions)
+	}
+	return gain > simpler+spare+r.Margin
 }
 
 // Choose returns the simplest shape that the samples call for, and its support: how often a third of them would choose
@@ -69,7 +78,7 @@ func (r Rule) simplestSufficient(samples [][]Candidate, typical func(leads []flo
 				leads[k] = gain(sample, kind) - gain(sample, chosen)
 			}
 		}
-		if r.beats(simpler+typical(leads), simpler) {
+		if r.beats(kind, simpler+typical(leads), simpler) {
 			chosen = kind
 		}
 	}
@@ -109,10 +118,10 @@ func gain(sample []Candidate, kind Kind) float64 {
 // the simplest, and the first is taken that no other of the kind beats.
 func (r Rule) Best(sample []Candidate, kind Kind) int {
 	best := gain(sample, kind)
-	return slices.IndexFunc(sample, func(c Candidate) bool { return c.Kind == kind && !r.beats(best, c.Gain) })
+	return slices.IndexFunc(sample, func(c Candidate) bool { return c.Kind == kind && !r.beats(kind, best, c.Gain) })
 }
 
 // Leads reports whether a kind beats every other, as if it were the least simple.
 func (r Rule) Leads(sample []Candidate, kind Kind) bool {
-	return shows(sample, kind) && !slices.ContainsFunc(sample, func(c Candidate) bool { return c.Kind != kind && !r.beats(gain(sample, kind), c.Gain) })
+	return shows(sample, kind) && !slices.ContainsFunc(sample, func(c Candidate) bool { return c.Kind != kind && !r.beats(kind, gain(sample, kind), c.Gain) })
 }
