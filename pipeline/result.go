@@ -100,7 +100,7 @@ type Summary struct {
 	Support float64 `json:"support"`
 	// Repeatability is how well the samples agree on the order: 1 if exactly, and 0 if no better than chance.
 	Repeatability float64 `json:"repeatability"`
-	// FoundBy names what found the order: spectrum, chain, robinson, component or route.
+	// FoundBy names what found the order: spectrum, chain, robinson, component, route or particles.
 	FoundBy string `json:"found_by"`
 	// Reasons explains the verdict in plain words, and Warnings holds anything else worth knowing.
 	Reasons  []string `json:"reasons"`
@@ -140,7 +140,7 @@ type Summary struct {
 	Length float64 `json:"length"`
 	Noise  float64 `json:"noise"`
 
-	// Kernel is avx512, avx2 or go, and Ranks is the number of processes.
+	// Kernel is avx512, avx2, neon or go, and Ranks is the number of processes.
 	Kernel  string `json:"kernel"`
 	Threads int    `json:"threads"`
 	Ranks   int    `json:"ranks"`

@@ -31,6 +31,9 @@ func Shared(tb testing.TB, parts ...string) string {
 	tb.Helper()
 	path := filepath.Join(Root(), "..", "shared", filepath.Join(parts...))
 	if _, err := os.Stat(path); err != nil {
+		if os.Getenv("SERIATE_WITHOUT_SHARED") != "" {
+			tb.Skipf("needs %s", path)
+		}
 		Missing(tb, path)
 	}
 	return path
