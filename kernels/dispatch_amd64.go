@@ -44,5 +44,17 @@ func panelWidth() int {
 	return 16
 }
 
-// sparseWidth is the most vectors of a block that one pass over a sparse matrix serves.
-func sparseWidth() int { return lanes() }
+// sparseWidth is how many of a block's remaining vectors the next pass over a sparse matrix serves.
+func sparseWidth(left int) int {
+	if left > lanes() && left >= 16 {
+		return min(left/8*8, 32)
+	}
+	return min(left, lanes())
+}
+
+func sparsePass(dst *float32, offsets *int64, columns *int32, weights, src *float32, rows, entries, srcRows, stride, width int) bool {
+	if width > lanes() {
+		return sparseWideRows(dst, offsets, columns, weights, src, rows, entries, srcRows, stride, width)
+	}
+	return sparseRows(dst, offsets, columns, weights, src, rows, entries, srcRows, stride, width)
+}

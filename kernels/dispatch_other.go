@@ -35,3 +35,5 @@ func project(y, src Matrix, centre, scale []float32, basis Matrix, energy []floa
 func sparseMul(dst []float32, offsets []int64, columns []int32, weights, src []float32, width int) {
 	sparseMulPlain(dst, offsets, columns, weights, src, width)
 }
+
+func transpose(dst, src Matrix) { transposePlain(dst, src) }

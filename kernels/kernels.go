@@ -38,6 +38,12 @@ func MulTransB(c, a, b Matrix) {
 	mulTransB(c, a, b)
 }
 
+// Transpose sets dst = srcᵀ.
+func Transpose(dst, src Matrix) {
+	require(dst.is(src.Cols, src.Rows) && src.is(dst.Cols, dst.Rows), "Transpose: shapes do not agree")
+	transpose(dst, src)
+}
+
 // SquaredDistances sets d[i][j] = Σₖ (a[i][k] − bt[k][j])². The points of a are rows and those of bt are columns.
 // It works by differences, so a common offset costs no accuracy.
 func SquaredDistances(d, a, bt Matrix) {

@@ -175,3 +175,11 @@ func sparseMulPlain(dst []float32, offsets []int64, columns []int32, weights, sr
 		}
 	}
 }
+
+func transposePlain(dst, src Matrix) {
+	for i := range src.Rows {
+		for j, x := range src.Row(i) {
+			dst.Data[j*dst.Stride+i] = x
+		}
+	}
+}

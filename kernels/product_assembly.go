@@ -169,3 +169,11 @@ func mirror(c *Matrix) {
 		transposeBlocks(c.at(j, i), c.at(i, j), c.Stride, c.Stride, bandRows, c.Cols-j)
 	}
 }
+
+func transpose(dst, src Matrix) {
+	if !useAssembly || dst.empty() {
+		transposePlain(dst, src)
+		return
+	}
+	transposeBlocks(dst.at(0, 0), src.at(0, 0), dst.Stride, src.Stride, src.Rows, src.Cols)
+}

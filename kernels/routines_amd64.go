@@ -73,3 +73,8 @@ func axpyRows(x *float32, coefficients *float32, basis *float32, stride int, row
 //
 //go:noescape
 func sparseRows(dst *float32, offsets *int64, columns *int32, weights *float32, src *float32, rows int, entries int, srcRows int, stride int, width int) (ok bool)
+
+// sparseWideRows is sparseRows for a width of 16, 24 or 32.
+//
+//go:noescape
+func sparseWideRows(dst *float32, offsets *int64, columns *int32, weights *float32, src *float32, rows int, entries int, srcRows int, stride int, width int) (ok bool)

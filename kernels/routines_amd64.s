@@ -10972,3 +10972,316 @@ DATA firstLanes<>+40(SB)/8, $0x0000000000000000
 DATA firstLanes<>+48(SB)/8, $0x0000000000000000
 DATA firstLanes<>+56(SB)/8, $0x0000000000000000
 GLOBL firstLanes<>(SB), RODATA|NOPTR, $64
+
+// func sparseWideRows(dst *float32, offsets *int64, columns *int32, weights *float32, src *float32, rows int, entries int, srcRows int, stride int, width int) (ok bool)
+// Requires: AVX, FMA3
+TEXT ·sparseWideRows(SB), NOSPLIT, $0-81
+	MOVB $0x00, ok+80(FP)
+	CMPQ width+72(FP), $0x10
+	JNE  skip1
+	MOVQ dst+0(FP), AX
+	MOVQ offsets+8(FP), CX
+	MOVQ columns+16(FP), DX
+	MOVQ weights+24(FP), BX
+	MOVQ src+32(FP), SI
+	MOVQ srcRows+56(FP), DI
+	MOVQ stride+64(FP), R8
+	SHLQ $0x02, R8
+	MOVQ rows+40(FP), R9
+
+repeat3:
+	MOVQ   (CX), R10
+	MOVQ   8(CX), R11
+	CMPQ   R11, entries+48(FP)
+	JHI    outOfRange2
+	SUBQ   R10, R11
+	JCS    outOfRange2
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	CMPQ   R11, $0x04
+	JLT    end5
+
+loop4:
+	MOVLQSX      (DX)(R10*4), R12
+	CMPQ         R12, DI
+	JCC          outOfRange2
+	IMULQ        R8, R12
+	VBROADCASTSS (BX)(R10*4), Y0
+	VFMADD231PS  (SI)(R12*1), Y0, Y1
+	VFMADD231PS  32(SI)(R12*1), Y0, Y2
+	MOVLQSX      4(DX)(R10*4), R12
+	CMPQ         R12, DI
+	JCC          outOfRange2
+	IMULQ        R8, R12
+	VBROADCASTSS 4(BX)(R10*4), Y0
+	VFMADD231PS  (SI)(R12*1), Y0, Y3
+	VFMADD231PS  32(SI)(R12*1), Y0, Y4
+	MOVLQSX      8(DX)(R10*4), R12
+	CMPQ         R12, DI
+	JCC          outOfRange2
+	IMULQ        R8, R12
+	VBROADCASTSS 8(BX)(R10*4), Y0
+	VFMADD231PS  (SI)(R12*1), Y0, Y1
+	VFMADD231PS  32(SI)(R12*1), Y0, Y2
+	MOVLQSX      12(DX)(R10*4), R12
+	CMPQ         R12, DI
+	JCC          outOfRange2
+	IMULQ        R8, R12
+	VBROADCASTSS 12(BX)(R10*4), Y0
+	VFMADD231PS  (SI)(R12*1), Y0, Y3
+	VFMADD231PS  32(SI)(R12*1), Y0, Y4
+	ADDQ         $0x04, R10
+	SUBQ         $0x04, R11
+	CMPQ         R11, $0x04
+	JGE          loop4
+
+end5:
+	CMPQ R11, $0x01
+	JLT  end7
+
+loop6:
+	MOVLQSX      (DX)(R10*4), R12
+	CMPQ         R12, DI
+	JCC          outOfRange2
+	IMULQ        R8, R12
+	VBROADCASTSS (BX)(R10*4), Y0
+	VFMADD231PS  (SI)(R12*1), Y0, Y1
+	VFMADD231PS  32(SI)(R12*1), Y0, Y2
+	ADDQ         $0x01, R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
+	JGE          loop6
+
+end7:
+	VADDPS  Y3, Y1, Y1
+	VMOVUPS Y1, (AX)
+	VADDPS  Y4, Y2, Y2
+	VMOVUPS Y2, 32(AX)
+	ADDQ    R8, AX
+	ADDQ    $0x08, CX
+	DECQ    R9
+	JNE     repeat3
+	MOVB    $0x01, ok+80(FP)
+
+outOfRange2:
+	VZEROUPPER
+	RET
+
+skip1:
+	CMPQ width+72(FP), $0x18
+	JNE  skip8
+	MOVQ dst+0(FP), AX
+	MOVQ offsets+8(FP), CX
+	MOVQ columns+16(FP), DX
+	MOVQ weights+24(FP), BX
+	MOVQ src+32(FP), SI
+	MOVQ srcRows+56(FP), DI
+	MOVQ stride+64(FP), R8
+	SHLQ $0x02, R8
+	MOVQ rows+40(FP), R9
+
+repeat10:
+	MOVQ   (CX), R10
+	MOVQ   8(CX), R11
+	CMPQ   R11, entries+48(FP)
+	JHI    outOfRange9
+	SUBQ   R10, R11
+	JCS    outOfRange9
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	CMPQ   R11, $0x04
+	JLT    end12
+
+loop11:
+	MOVLQSX      (DX)(R10*4), R12
+	CMPQ         R12, DI
+	JCC          outOfRange9
+	IMULQ        R8, R12
+	VBROADCASTSS (BX)(R10*4), Y0
+	VFMADD231PS  (SI)(R12*1), Y0, Y1
+	VFMADD231PS  32(SI)(R12*1), Y0, Y2
+	VFMADD231PS  64(SI)(R12*1), Y0, Y3
+	MOVLQSX      4(DX)(R10*4), R12
+	CMPQ         R12, DI
+	JCC          outOfRange9
+	IMULQ        R8, R12
+	VBROADCASTSS 4(BX)(R10*4), Y0
+	VFMADD231PS  (SI)(R12*1), Y0, Y4
+	VFMADD231PS  32(SI)(R12*1), Y0, Y5
+	VFMADD231PS  64(SI)(R12*1), Y0, Y6
+	MOVLQSX      8(DX)(R10*4), R12
+	CMPQ         R12, DI
+	JCC          outOfRange9
+	IMULQ        R8, R12
+	VBROADCASTSS 8(BX)(R10*4), Y0
+	VFMADD231PS  (SI)(R12*1), Y0, Y1
+	VFMADD231PS  32(SI)(R12*1), Y0, Y2
+	VFMADD231PS  64(SI)(R12*1), Y0, Y3
+	MOVLQSX      12(DX)(R10*4), R12
+	CMPQ         R12, DI
+	JCC          outOfRange9
+	IMULQ        R8, R12
+	VBROADCASTSS 12(BX)(R10*4), Y0
+	VFMADD231PS  (SI)(R12*1), Y0, Y4
+	VFMADD231PS  32(SI)(R12*1), Y0, Y5
+	VFMADD231PS  64(SI)(R12*1), Y0, Y6
+	ADDQ         $0x04, R10
+	SUBQ         $0x04, R11
+	CMPQ         R11, $0x04
+	JGE          loop11
+
+end12:
+	CMPQ R11, $0x01
+	JLT  end14
+
+loop13:
+	MOVLQSX      (DX)(R10*4), R12
+	CMPQ         R12, DI
+	JCC          outOfRange9
+	IMULQ        R8, R12
+	VBROADCASTSS (BX)(R10*4), Y0
+	VFMADD231PS  (SI)(R12*1), Y0, Y1
+	VFMADD231PS  32(SI)(R12*1), Y0, Y2
+	VFMADD231PS  64(SI)(R12*1), Y0, Y3
+	ADDQ         $0x01, R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
+	JGE          loop13
+
+end14:
+	VADDPS  Y4, Y1, Y1
+	VMOVUPS Y1, (AX)
+	VADDPS  Y5, Y2, Y2
+	VMOVUPS Y2, 32(AX)
+	VADDPS  Y6, Y3, Y3
+	VMOVUPS Y3, 64(AX)
+	ADDQ    R8, AX
+	ADDQ    $0x08, CX
+	DECQ    R9
+	JNE     repeat10
+	MOVB    $0x01, ok+80(FP)
+
+outOfRange9:
+	VZEROUPPER
+	RET
+
+skip8:
+	CMPQ width+72(FP), $0x20
+	JNE  skip15
+	MOVQ dst+0(FP), AX
+	MOVQ offsets+8(FP), CX
+	MOVQ columns+16(FP), DX
+	MOVQ weights+24(FP), BX
+	MOVQ src+32(FP), SI
+	MOVQ srcRows+56(FP), DI
+	MOVQ stride+64(FP), R8
+	SHLQ $0x02, R8
+	MOVQ rows+40(FP), R9
+
+repeat17:
+	MOVQ   (CX), R10
+	MOVQ   8(CX), R11
+	CMPQ   R11, entries+48(FP)
+	JHI    outOfRange16
+	SUBQ   R10, R11
+	JCS    outOfRange16
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	CMPQ   R11, $0x04
+	JLT    end19
+
+loop18:
+	MOVLQSX      (DX)(R10*4), R12
+	CMPQ         R12, DI
+	JCC          outOfRange16
+	IMULQ        R8, R12
+	VBROADCASTSS (BX)(R10*4), Y0
+	VFMADD231PS  (SI)(R12*1), Y0, Y1
+	VFMADD231PS  32(SI)(R12*1), Y0, Y2
+	VFMADD231PS  64(SI)(R12*1), Y0, Y3
+	VFMADD231PS  96(SI)(R12*1), Y0, Y4
+	MOVLQSX      4(DX)(R10*4), R12
+	CMPQ         R12, DI
+	JCC          outOfRange16
+	IMULQ        R8, R12
+	VBROADCASTSS 4(BX)(R10*4), Y0
+	VFMADD231PS  (SI)(R12*1), Y0, Y5
+	VFMADD231PS  32(SI)(R12*1), Y0, Y6
+	VFMADD231PS  64(SI)(R12*1), Y0, Y7
+	VFMADD231PS  96(SI)(R12*1), Y0, Y8
+	MOVLQSX      8(DX)(R10*4), R12
+	CMPQ         R12, DI
+	JCC          outOfRange16
+	IMULQ        R8, R12
+	VBROADCASTSS 8(BX)(R10*4), Y0
+	VFMADD231PS  (SI)(R12*1), Y0, Y1
+	VFMADD231PS  32(SI)(R12*1), Y0, Y2
+	VFMADD231PS  64(SI)(R12*1), Y0, Y3
+	VFMADD231PS  96(SI)(R12*1), Y0, Y4
+	MOVLQSX      12(DX)(R10*4), R12
+	CMPQ         R12, DI
+	JCC          outOfRange16
+	IMULQ        R8, R12
+	VBROADCASTSS 12(BX)(R10*4), Y0
+	VFMADD231PS  (SI)(R12*1), Y0, Y5
+	VFMADD231PS  32(SI)(R12*1), Y0, Y6
+	VFMADD231PS  64(SI)(R12*1), Y0, Y7
+	VFMADD231PS  96(SI)(R12*1), Y0, Y8
+	ADDQ         $0x04, R10
+	SUBQ         $0x04, R11
+	CMPQ         R11, $0x04
+	JGE          loop18
+
+end19:
+	CMPQ R11, $0x01
+	JLT  end21
+
+loop20:
+	MOVLQSX      (DX)(R10*4), R12
+	CMPQ         R12, DI
+	JCC          outOfRange16
+	IMULQ        R8, R12
+	VBROADCASTSS (BX)(R10*4), Y0
+	VFMADD231PS  (SI)(R12*1), Y0, Y1
+	VFMADD231PS  32(SI)(R12*1), Y0, Y2
+	VFMADD231PS  64(SI)(R12*1), Y0, Y3
+	VFMADD231PS  96(SI)(R12*1), Y0, Y4
+	ADDQ         $0x01, R10
+	SUBQ         $0x01, R11
+	CMPQ         R11, $0x01
+	JGE          loop20
+
+end21:
+	VADDPS  Y5, Y1, Y1
+	VMOVUPS Y1, (AX)
+	VADDPS  Y6, Y2, Y2
+	VMOVUPS Y2, 32(AX)
+	VADDPS  Y7, Y3, Y3
+	VMOVUPS Y3, 64(AX)
+	VADDPS  Y8, Y4, Y4
+	VMOVUPS Y4, 96(AX)
+	ADDQ    R8, AX
+	ADDQ    $0x08, CX
+	DECQ    R9
+	JNE     repeat17
+	MOVB    $0x01, ok+80(FP)
+
+outOfRange16:
+	VZEROUPPER
+	RET
+
+skip15:
+	VZEROUPPER
+	RET

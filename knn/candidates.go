@@ -51,13 +51,28 @@ type sorter struct {
 }
 
 // tighten drops far candidates until little more than want are left, and returns a squared distance that no
-// neighbour can exceed. There must be at least want. Counting is so cheap that a search for the cut beats selection.
+// neighbour can exceed. There must be at least want.
 func (s *sorter) tighten(c *candidates, want int) float32 {
+	cut, clean := findCut(c, want)
+	if keepWithin(c, cut); clean {
+		return cut
+	}
+	// Ties straddle the cut, and only their indices can settle it.
+	for i, key := range s.sort(c)[:want] {
+		c.dist2[i], c.index[i] = keyDist2(key), keyIndex(key)
+	}
+	c.n = want
+	return c.dist2[want-1]
+}
+
+// findCut returns a squared distance that at least want candidates are within, and whether little more than want are.
+// Counting is so cheap that a search for the cut beats selection.
+func findCut(c *candidates, want int) (cut float32, clean bool) {
 	const tries = 24
 	most := want + want/4
 	low, high := extremes(c)
 	if c.n <= most {
-		return high
+		return high, true
 	}
 	below, above := 0, c.n
 	for try := 0; try < tries && low < high; try++ {
@@ -69,17 +84,10 @@ func (s *sorter) tighten(c *candidates, want int) float32 {
 		case count > most:
 			high, above = cut, count
 		default:
-			keepWithin(c, cut)
-			return cut
+			return cut, true
 		}
 	}
-	// Ties straddle the cut, and only their indices can settle it.
-	keepWithin(c, high)
-	for i, key := range s.sort(c)[:want] {
-		c.dist2[i], c.index[i] = keyDist2(key), keyIndex(key)
-	}
-	c.n = want
-	return c.dist2[want-1]
+	return high, false
 }
 
 // best returns the keys of the nearest want candidates, in order. They are valid until the sorter's next use.

@@ -2,8 +2,8 @@ package knn
 
 import (
 	"context"
-	"math"
 
+	"github.com/spectral-seriation/seriate/internal/comm"
 	"github.com/spectral-seriation/seriate/internal/hugepage"
 	"github.com/spectral-seriation/seriate/internal/parallel"
 )
@@ -14,16 +14,22 @@ func (x *Index) collect(ctx context.Context, queries int, self bool, opt Options
 	if self {
 		own = 1
 	}
-	c := &collector{Neighbors: Neighbors{Offsets: make([]int64, queries+1)}, most: x.size - own, self: self}
+	c := &collector{Neighbors: Neighbors{Offsets: make([]int64, queries+1), Recall: 1}, most: x.size - own, self: self}
 	if opt.K > 0 {
 		c.most = min(c.most, opt.K)
 	}
-	if queries == 0 || c.most <= 0 {
+	r := request{want: c.most + own, limit: opt.limit(), recall: opt.Recall, measured: &c.Recall, threads: opt.Threads,
+		team: comm.Communicator{Peers: opt.Cluster}, emit: c.write}
+	switch {
+	case !r.team.IsRoot() && (queries == 0 || c.most <= 0):
+		return nil, ctx.Err()
+	case !r.team.IsRoot():
+		return nil, run(r)
+	case queries == 0 || c.most <= 0:
 		return &c.Neighbors, ctx.Err()
 	}
-	r := request{want: c.most + own, limit: opt.limit(), threads: opt.Threads, emit: c.write}
 	c.workers = make([]workerKeys, parallel.Workers(opt.Threads))
-	if r.limit == math.MaxFloat32 {
+	if r.limit == unlimited {
 		if err := c.allocate(ctx, opt.Threads, func(int) int { return c.most }); err != nil {
 			return nil, err
 		}
@@ -40,7 +46,7 @@ func (x *Index) collect(ctx context.Context, queries int, self bool, opt Options
 	if err != nil {
 		return nil, err
 	}
-	return &Neighbors{c.Offsets, c.Index, c.Dist2}, nil
+	return new(c.Neighbors), nil
 }
 
 // collector writes rows straight to their place when all have the same length, and otherwise holds them until
@@ -77,7 +83,10 @@ func (c *collector) allocate(ctx context.Context, threads int, length func(query
 }
 
 func (c *collector) write(_, query int, keys []uint64) {
-	lo, hi := c.Offsets[query], c.Offsets[query+1]
+	lo, hi := int64(query)*int64(c.most), int64(query+1)*int64(c.most) // spares a wait for the offsets
+	if c.held != nil {
+		lo, hi = c.Offsets[query], c.Offsets[query+1]
+	}
 	unpack(c.Dist2[lo:hi], c.Index[lo:hi], c.withoutSelf(query, keys)[:hi-lo])
 }
 

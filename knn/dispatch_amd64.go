@@ -105,3 +105,19 @@ func unpack(dist2 []float32, index []int32, keys []uint64) {
 	}
 	unpackVector(&dist2[0], &index[0], &keys[0], len(keys))
 }
+
+func admit(slots []int32, dist2, base, reach []float32, r rule) []int32 {
+	if !useAssembly {
+		return admitPlain(slots, dist2, base, reach, r)
+	}
+	return slots[:admitVector(&slots[0], &dist2[0], &base[0], &reach[0], len(dist2), r.constant, r.linear, r.square)]
+}
+
+// copyRows asks for rows well before it needs them, since scattered rows would each wait on memory.
+func copyRows(dst, src kernels.Matrix, rows []int32) {
+	if !useAssembly || len(rows) == 0 {
+		copyRowsPlain(dst, src, rows)
+		return
+	}
+	copyRowsVector(&dst.Data[0], dst.Stride, &src.Data[0], src.Stride, src.Cols, &rows[0], len(rows))
+}

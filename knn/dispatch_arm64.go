@@ -67,3 +67,9 @@ func screen(pairs *pairList, a, b *panel) {
 		}
 	}
 }
+
+func copyRows(dst, src kernels.Matrix, rows []int32) { copyRowsPlain(dst, src, rows) }
+
+func admit(slots []int32, dist2, base, reach []float32, r rule) []int32 {
+	return admitPlain(slots, dist2, base, reach, r)
+}

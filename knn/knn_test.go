@@ -95,8 +95,8 @@ func TestEngineFollowsTheDimensionThatPointsSpan(t *testing.T) {
 	if _, ok := mustIndex(t, loop.draw(1, n, dims), dims).engine.(*tree); !ok {
 		t.Error("a loop is not searched by the tree")
 	}
-	if _, ok := mustIndex(t, gaussian.draw(1, n, dims), dims).engine.(*tiles); !ok {
-		t.Error("a full cloud is not searched by tiles")
+	if _, ok := mustIndex(t, gaussian.draw(1, n, dims), dims).engine.(*cells); !ok {
+		t.Error("a full cloud is not searched by cells")
 	}
 }
 

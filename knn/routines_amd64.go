@@ -53,3 +53,33 @@ func screenVector(pairs *int32, a *float32, b *float32, aHalf *float32, bHalf *f
 //
 //go:noescape
 func measurePairsVector(dist2 *float32, pairs *int32, n int, a *float32, b *float32, dims int)
+
+// admitVector is admit.
+//
+//go:noescape
+func admitVector(slots *int32, dist2 *float32, base *float32, reach *float32, n int, constant float32, linear float32, square float32) int
+
+// encodeVector is encode.
+//
+//go:noescape
+func encodeVector(codes *uint32, row *float32, centre *float32, n int, scale float32)
+
+// screenCodesVector is screenCodes.
+//
+//go:noescape
+func screenCodesVector(hits *uint64, codes *uint32, stride int, terms *uint32, queries int, lines *uint16, blocks int, pairs int) int
+
+// measureRowsVector is measureRows.
+//
+//go:noescape
+func measureRowsVector(dist2 *float32, pairs *uint64, n int, queries *float32, stride int, points *float32, dims int)
+
+// copyRowsVector is copyRows.
+//
+//go:noescape
+func copyRowsVector(dst *float32, dstStride int, src *float32, stride int, dims int, rows *int32, n int)
+
+// insertVector is insert.
+//
+//go:noescape
+func insertVector(lists *uint64, width int, pairs *uint64, dist2 *float32, n int)

@@ -2442,3 +2442,493 @@ skip21:
 end18:
 	VZEROUPPER
 	RET
+
+// func admitVector(slots *int32, dist2 *float32, base *float32, reach *float32, n int, constant float32, linear float32, square float32) int
+// Requires: AVX, AVX2, POPCNT
+TEXT ·admitVector(SB), NOSPLIT, $0-64
+	XORQ         AX, AX
+	MOVQ         slots+0(FP), CX
+	LEAQ         ·setBits+0(SB), DX
+	MOVQ         dist2+8(FP), BX
+	MOVQ         base+16(FP), SI
+	MOVQ         reach+24(FP), DI
+	XORQ         R8, R8
+	VBROADCASTSS constant+40(FP), Y0
+	VBROADCASTSS linear+44(FP), Y1
+	VBROADCASTSS square+48(FP), Y2
+	VMOVUPS      laneNumbers<>+0(SB), Y3
+	MOVQ         n+32(FP), R9
+	CMPQ         R9, $0x08
+	JLT          end2
+
+loop1:
+	VMOVUPS   (DI)(R8*4), Y5
+	VMULPS    Y5, Y2, Y4
+	VADDPS    Y1, Y4, Y4
+	VMULPS    Y5, Y4, Y4
+	VADDPS    Y0, Y4, Y4
+	VADDPS    (SI)(R8*4), Y4, Y4
+	VMOVUPS   (BX)(R8*4), Y6
+	VCMPPS    $0x12, Y4, Y6, Y7
+	VMOVMSKPS Y7, R10
+	VPMOVZXBD (DX)(R10*8), Y8
+	VPERMPS   Y3, Y8, Y7
+	VMOVUPS   Y7, (CX)(AX*4)
+	POPCNTQ   R10, R10
+	ADDQ      R10, AX
+	VPADDD    all00000008<>+0(SB), Y3, Y3
+	ADDQ      $0x08, R8
+	SUBQ      $0x08, R9
+	CMPQ      R9, $0x08
+	JGE       loop1
+
+end2:
+	MOVQ AX, ret+56(FP)
+	VZEROUPPER
+	RET
+
+// func encodeVector(codes *uint32, row *float32, centre *float32, n int, scale float32)
+// Requires: AVX, AVX2
+TEXT ·encodeVector(SB), NOSPLIT, $0-36
+	MOVQ         codes+0(FP), AX
+	MOVQ         row+8(FP), CX
+	MOVQ         centre+16(FP), DX
+	VBROADCASTSS scale+32(FP), Y0
+	VMOVUPS      doubledPairs<>+0(SB), Y3
+	MOVQ         n+24(FP), BX
+	CMPQ         BX, $0x10
+	JLT          end2
+
+loop1:
+	VMOVUPS   (CX), Y1
+	VSUBPS    (DX), Y1, Y1
+	VMULPS    Y0, Y1, Y1
+	VCVTPS2DQ Y1, Y1
+	VMOVUPS   32(CX), Y2
+	VSUBPS    32(DX), Y2, Y2
+	VMULPS    Y0, Y2, Y2
+	VCVTPS2DQ Y2, Y2
+	VPACKSSDW Y2, Y1, Y1
+	VPERMQ    $0xd8, Y1, Y1
+	VPSHUFB   Y3, Y1, Y1
+	VPXOR     all80808080<>+0(SB), Y1, Y1
+	VMOVDQU   Y1, (AX)
+	ADDQ      $0x20, AX
+	ADDQ      $0x40, CX
+	ADDQ      $0x40, DX
+	SUBQ      $0x10, BX
+	CMPQ      BX, $0x10
+	JGE       loop1
+
+end2:
+	VZEROUPPER
+	RET
+
+DATA doubledPairs<>+0(SB)/8, $0x0604060402000200
+DATA doubledPairs<>+8(SB)/8, $0x0e0c0e0c0a080a08
+DATA doubledPairs<>+16(SB)/8, $0x0604060402000200
+DATA doubledPairs<>+24(SB)/8, $0x0e0c0e0c0a080a08
+DATA doubledPairs<>+32(SB)/8, $0x0604060402000200
+DATA doubledPairs<>+40(SB)/8, $0x0e0c0e0c0a080a08
+DATA doubledPairs<>+48(SB)/8, $0x0604060402000200
+DATA doubledPairs<>+56(SB)/8, $0x0e0c0e0c0a080a08
+GLOBL doubledPairs<>(SB), RODATA|NOPTR, $64
+
+DATA all80808080<>+0(SB)/8, $0x8080808080808080
+DATA all80808080<>+8(SB)/8, $0x8080808080808080
+DATA all80808080<>+16(SB)/8, $0x8080808080808080
+DATA all80808080<>+24(SB)/8, $0x8080808080808080
+DATA all80808080<>+32(SB)/8, $0x8080808080808080
+DATA all80808080<>+40(SB)/8, $0x8080808080808080
+DATA all80808080<>+48(SB)/8, $0x8080808080808080
+DATA all80808080<>+56(SB)/8, $0x8080808080808080
+GLOBL all80808080<>(SB), RODATA|NOPTR, $64
+
+// func screenCodesVector(hits *uint64, codes *uint32, stride int, terms *uint32, queries int, lines *uint16, blocks int, pairs int) int
+// Requires: AVX, AVX2
+TEXT ·screenCodesVector(SB), NOSPLIT, $0-72
+	MOVQ hits+0(FP), AX
+	XORQ CX, CX
+	MOVQ terms+24(FP), DX
+	XORQ BX, BX
+	MOVQ stride+16(FP), SI
+	SHLQ $0x02, SI
+	LEAQ (SI)(SI*2), DI
+	MOVQ queries+32(FP), R8
+	CMPQ R8, $0x04
+	JLT  end2
+
+loop1:
+	MOVQ lines+40(FP), R9
+	MOVQ blocks+48(FP), R10
+
+repeat3:
+	VMOVDQU      (R9), Y8
+	VMOVDQU      32(R9), Y9
+	ADDQ         $0x40, R9
+	VPBROADCASTD (DX), Y10
+	VPMULHUW     (R9), Y10, Y11
+	VPSUBW       Y11, Y8, Y0
+	VPMULHUW     32(R9), Y10, Y11
+	VPSUBW       Y11, Y9, Y1
+	VPBROADCASTD 8(DX), Y10
+	VPMULHUW     (R9), Y10, Y11
+	VPSUBW       Y11, Y8, Y2
+	VPMULHUW     32(R9), Y10, Y11
+	VPSUBW       Y11, Y9, Y3
+	VPBROADCASTD 16(DX), Y10
+	VPMULHUW     (R9), Y10, Y11
+	VPSUBW       Y11, Y8, Y4
+	VPMULHUW     32(R9), Y10, Y11
+	VPSUBW       Y11, Y9, Y5
+	VPBROADCASTD 24(DX), Y10
+	VPMULHUW     (R9), Y10, Y11
+	VPSUBW       Y11, Y8, Y6
+	VPMULHUW     32(R9), Y10, Y11
+	VPSUBW       Y11, Y9, Y7
+	ADDQ         $0x40, R9
+	MOVQ         codes+8(FP), R11
+	MOVQ         pairs+56(FP), R12
+
+repeat4:
+	VMOVDQU      (R9), Y8
+	VMOVDQU      32(R9), Y9
+	ADDQ         $0x40, R9
+	VPBROADCASTD (R11), Y10
+	VPMADDUBSW   Y8, Y10, Y11
+	VPADDW       Y11, Y0, Y0
+	VPMADDUBSW   Y9, Y10, Y11
+	VPADDW       Y11, Y1, Y1
+	VPBROADCASTD (R11)(SI*1), Y10
+	VPMADDUBSW   Y8, Y10, Y11
+	VPADDW       Y11, Y2, Y2
+	VPMADDUBSW   Y9, Y10, Y11
+	VPADDW       Y11, Y3, Y3
+	VPBROADCASTD (R11)(SI*2), Y10
+	VPMADDUBSW   Y8, Y10, Y11
+	VPADDW       Y11, Y4, Y4
+	VPMADDUBSW   Y9, Y10, Y11
+	VPADDW       Y11, Y5, Y5
+	VPBROADCASTD (R11)(DI*1), Y10
+	VPMADDUBSW   Y8, Y10, Y11
+	VPADDW       Y11, Y6, Y6
+	VPMADDUBSW   Y9, Y10, Y11
+	VPADDW       Y11, Y7, Y7
+	ADDQ         $0x04, R11
+	DECQ         R12
+	JNE          repeat4
+	VPBROADCASTD 4(DX), Y10
+	VPCMPGTW     Y10, Y0, Y0
+	VPCMPGTW     Y10, Y1, Y1
+	VPACKSSWB    Y1, Y0, Y0
+	VPERMQ       $0xd8, Y0, Y0
+	VPMOVMSKB    Y0, R11
+	LEAQ         (BX), R12
+	MOVL         R11, (AX)(CX*8)
+	MOVL         R12, 4(AX)(CX*8)
+	NEGQ         R11
+	ADCQ         $0x00, CX
+	VPBROADCASTD 12(DX), Y10
+	VPCMPGTW     Y10, Y2, Y2
+	VPCMPGTW     Y10, Y3, Y3
+	VPACKSSWB    Y3, Y2, Y2
+	VPERMQ       $0xd8, Y2, Y2
+	VPMOVMSKB    Y2, R11
+	LEAQ         65536(BX), R12
+	MOVL         R11, (AX)(CX*8)
+	MOVL         R12, 4(AX)(CX*8)
+	NEGQ         R11
+	ADCQ         $0x00, CX
+	VPBROADCASTD 20(DX), Y10
+	VPCMPGTW     Y10, Y4, Y4
+	VPCMPGTW     Y10, Y5, Y5
+	VPACKSSWB    Y5, Y4, Y4
+	VPERMQ       $0xd8, Y4, Y4
+	VPMOVMSKB    Y4, R11
+	LEAQ         131072(BX), R12
+	MOVL         R11, (AX)(CX*8)
+	MOVL         R12, 4(AX)(CX*8)
+	NEGQ         R11
+	ADCQ         $0x00, CX
+	VPBROADCASTD 28(DX), Y10
+	VPCMPGTW     Y10, Y6, Y6
+	VPCMPGTW     Y10, Y7, Y7
+	VPACKSSWB    Y7, Y6, Y6
+	VPERMQ       $0xd8, Y6, Y6
+	VPMOVMSKB    Y6, R11
+	LEAQ         196608(BX), R12
+	MOVL         R11, (AX)(CX*8)
+	MOVL         R12, 4(AX)(CX*8)
+	NEGQ         R11
+	ADCQ         $0x00, CX
+	INCQ         BX
+	DECQ         R10
+	JNE          repeat3
+	SUBQ         blocks+48(FP), BX
+	ADDQ         $0x00040000, BX
+	ADDQ         $0x20, DX
+	MOVQ         codes+8(FP), R9
+	LEAQ         (R9)(SI*4), R9
+	MOVQ         R9, codes+8(FP)
+	SUBQ         $0x04, R8
+	CMPQ         R8, $0x04
+	JGE          loop1
+
+end2:
+	MOVQ CX, ret+64(FP)
+	VZEROUPPER
+	RET
+
+// func measureRowsVector(dist2 *float32, pairs *uint64, n int, queries *float32, stride int, points *float32, dims int)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·measureRowsVector(SB), NOSPLIT, $0-56
+	MOVQ         dist2+0(FP), AX
+	MOVQ         pairs+8(FP), CX
+	MOVQ         dims+48(FP), DX
+	MOVQ         dims+48(FP), BX
+	ANDQ         $0x07, BX
+	SUBQ         BX, DX
+	VMOVQ        BX, X0
+	VPBROADCASTD X0, Y0
+	VPCMPGTD     laneNumbers<>+0(SB), Y0, Y0
+	MOVQ         n+16(FP), SI
+	CMPQ         SI, $0x02
+	JLT          end2
+
+loop1:
+	MOVL   4(CX), DI
+	IMULQ  stride+32(FP), DI
+	SHLQ   $0x02, DI
+	ADDQ   queries+24(FP), DI
+	MOVL   (CX), R8
+	IMULQ  dims+48(FP), R8
+	SHLQ   $0x02, R8
+	ADDQ   points+40(FP), R8
+	MOVL   64(CX), R9
+	IMULQ  dims+48(FP), R9
+	SHLQ   $0x02, R9
+	ADDQ   points+40(FP), R9
+	MOVL   12(CX), R10
+	IMULQ  stride+32(FP), R10
+	SHLQ   $0x02, R10
+	ADDQ   queries+24(FP), R10
+	MOVL   8(CX), R11
+	IMULQ  dims+48(FP), R11
+	SHLQ   $0x02, R11
+	ADDQ   points+40(FP), R11
+	MOVL   72(CX), R12
+	IMULQ  dims+48(FP), R12
+	SHLQ   $0x02, R12
+	ADDQ   points+40(FP), R12
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	XORQ   R13, R13
+	TESTQ  DX, DX
+	JEQ    skip4
+
+vector3:
+	PREFETCHT0  (R9)(R13*4)
+	VMOVUPS     (DI)(R13*4), Y3
+	VMOVUPS     (R8)(R13*4), Y4
+	VSUBPS      Y3, Y4, Y5
+	VFMADD231PS Y5, Y5, Y1
+	PREFETCHT0  (R12)(R13*4)
+	VMOVUPS     (R10)(R13*4), Y3
+	VMOVUPS     (R11)(R13*4), Y4
+	VSUBPS      Y3, Y4, Y5
+	VFMADD231PS Y5, Y5, Y2
+	ADDQ        $0x08, R13
+	CMPQ        R13, DX
+	JLT         vector3
+
+skip4:
+	TESTQ       BX, BX
+	JEQ         skip5
+	PREFETCHT0  (R9)(R13*4)
+	VMASKMOVPS  (DI)(R13*4), Y0, Y3
+	VMASKMOVPS  (R8)(R13*4), Y0, Y4
+	VSUBPS      Y3, Y4, Y5
+	VFMADD231PS Y5, Y5, Y1
+	PREFETCHT0  (R12)(R13*4)
+	VMASKMOVPS  (R10)(R13*4), Y0, Y3
+	VMASKMOVPS  (R11)(R13*4), Y0, Y4
+	VSUBPS      Y3, Y4, Y5
+	VFMADD231PS Y5, Y5, Y2
+
+skip5:
+	VUNPCKHPS    Y2, Y1, Y5
+	VUNPCKLPS    Y2, Y1, Y1
+	VADDPS       Y5, Y1, Y1
+	VUNPCKHPD    Y1, Y1, Y5
+	VUNPCKLPD    Y1, Y1, Y1
+	VADDPS       Y5, Y1, Y1
+	VEXTRACTF128 $0x01, Y1, X5
+	VADDPS       X5, X1, X1
+	VMOVSS       X1, (AX)
+	VEXTRACTPS   $0x01, X1, 4(AX)
+	ADDQ         $0x10, CX
+	ADDQ         $0x08, AX
+	SUBQ         $0x02, SI
+	CMPQ         SI, $0x02
+	JGE          loop1
+
+end2:
+	CMPQ SI, $0x01
+	JLT  end7
+
+loop6:
+	MOVL   4(CX), DI
+	IMULQ  stride+32(FP), DI
+	SHLQ   $0x02, DI
+	ADDQ   queries+24(FP), DI
+	MOVL   (CX), R8
+	IMULQ  dims+48(FP), R8
+	SHLQ   $0x02, R8
+	ADDQ   points+40(FP), R8
+	MOVL   64(CX), R9
+	IMULQ  dims+48(FP), R9
+	SHLQ   $0x02, R9
+	ADDQ   points+40(FP), R9
+	VXORPS Y1, Y1, Y1
+	XORQ   R10, R10
+	TESTQ  DX, DX
+	JEQ    skip9
+
+vector8:
+	PREFETCHT0  (R9)(R10*4)
+	VMOVUPS     (DI)(R10*4), Y2
+	VMOVUPS     (R8)(R10*4), Y3
+	VSUBPS      Y2, Y3, Y4
+	VFMADD231PS Y4, Y4, Y1
+	ADDQ        $0x08, R10
+	CMPQ        R10, DX
+	JLT         vector8
+
+skip9:
+	TESTQ       BX, BX
+	JEQ         skip10
+	PREFETCHT0  (R9)(R10*4)
+	VMASKMOVPS  (DI)(R10*4), Y0, Y2
+	VMASKMOVPS  (R8)(R10*4), Y0, Y3
+	VSUBPS      Y2, Y3, Y4
+	VFMADD231PS Y4, Y4, Y1
+
+skip10:
+	VUNPCKHPS    Y1, Y1, Y4
+	VUNPCKLPS    Y1, Y1, Y1
+	VADDPS       Y4, Y1, Y1
+	VUNPCKHPD    Y1, Y1, Y4
+	VUNPCKLPD    Y1, Y1, Y1
+	VADDPS       Y4, Y1, Y1
+	VEXTRACTF128 $0x01, Y1, X4
+	VADDPS       X4, X1, X1
+	VMOVSS       X1, (AX)
+	ADDQ         $0x08, CX
+	ADDQ         $0x04, AX
+	SUBQ         $0x01, SI
+	CMPQ         SI, $0x01
+	JGE          loop6
+
+end7:
+	VZEROUPPER
+	RET
+
+// func copyRowsVector(dst *float32, dstStride int, src *float32, stride int, dims int, rows *int32, n int)
+// Requires: AVX, AVX2, CMOV, MMX+
+TEXT ·copyRowsVector(SB), NOSPLIT, $0-56
+	MOVQ         dst+0(FP), AX
+	MOVQ         dstStride+8(FP), CX
+	SHLQ         $0x02, CX
+	MOVQ         rows+40(FP), DX
+	MOVQ         n+48(FP), BX
+	MOVQ         dims+32(FP), SI
+	MOVQ         dims+32(FP), DI
+	ANDQ         $0x07, DI
+	SUBQ         DI, SI
+	VMOVQ        DI, X0
+	VPBROADCASTD X0, Y0
+	VPCMPGTD     laneNumbers<>+0(SB), Y0, Y0
+
+repeat1:
+	MOVQ    $0x00000009, R8
+	CMPQ    BX, R8
+	CMOVQLT BX, R8
+	MOVL    (DX), R9
+	IMULQ   stride+24(FP), R9
+	SHLQ    $0x02, R9
+	ADDQ    src+16(FP), R9
+	MOVL    -4(DX)(R8*4), R8
+	IMULQ   stride+24(FP), R8
+	SHLQ    $0x02, R8
+	ADDQ    src+16(FP), R8
+	XORQ    R10, R10
+	TESTQ   SI, SI
+	JEQ     skip3
+
+vector2:
+	PREFETCHT0 (R8)(R10*4)
+	VMOVUPS    (R9)(R10*4), Y1
+	VMOVUPS    Y1, (AX)(R10*4)
+	ADDQ       $0x08, R10
+	CMPQ       R10, SI
+	JLT        vector2
+
+skip3:
+	TESTQ      DI, DI
+	JEQ        skip4
+	PREFETCHT0 (R8)(R10*4)
+	VMASKMOVPS (R9)(R10*4), Y0, Y1
+	VMASKMOVPS Y1, Y0, (AX)(R10*4)
+
+skip4:
+	ADDQ CX, AX
+	ADDQ $0x04, DX
+	DECQ BX
+	JNE  repeat1
+	VZEROUPPER
+	RET
+
+// func insertVector(lists *uint64, width int, pairs *uint64, dist2 *float32, n int)
+// Requires: AVX, AVX2
+TEXT ·insertVector(SB), NOSPLIT, $0-40
+	MOVQ pairs+16(FP), AX
+	MOVQ dist2+24(FP), CX
+	MOVQ n+32(FP), DX
+
+repeat1:
+	MOVL         4(AX), BX
+	IMULQ        width+8(FP), BX
+	SHLQ         $0x03, BX
+	ADDQ         lists+0(FP), BX
+	MOVL         (CX), SI
+	ADDQ         $0x00100000, SI
+	SHLQ         $0x20, SI
+	MOVL         (AX), DI
+	ORQ          SI, DI
+	VMOVQ        DI, X0
+	VPBROADCASTQ X0, Y0
+	VXORPD       Y3, Y3, Y3
+	MOVQ         width+8(FP), SI
+	CMPQ         SI, $0x04
+	JLT          end3
+
+loop2:
+	VMOVUPD  (BX), Y1
+	VPERMPD  $0x93, Y1, Y2
+	VBLENDPD $0x01, Y3, Y2, Y4
+	VMOVAPD  Y2, Y3
+	VMAXPD   Y0, Y4, Y4
+	VMINPD   Y1, Y4, Y4
+	VMOVUPD  Y4, (BX)
+	ADDQ     $0x20, BX
+	SUBQ     $0x04, SI
+	CMPQ     SI, $0x04
+	JGE      loop2
+
+end3:
+	ADDQ $0x08, AX
+	ADDQ $0x04, CX
+	DECQ DX
+	JNE  repeat1
+	VZEROUPPER
+	RET

@@ -13,3 +13,23 @@ func measureLeaves(dist2 *float32, list *int32, count int, panels *float32, quer
 //
 //go:noescape
 func measureBoxes(dist2 *float32, list *int32, count int, panels *float32, query *float32, dims int)
+
+// encodeVector is encode.
+//
+//go:noescape
+func encodeVector(codes *uint32, row *float32, centre *float32, n int, scale float32)
+
+// screenCodesVector is screenCodes.
+//
+//go:noescape
+func screenCodesVector(hits *uint64, codes *uint32, stride int, terms *uint32, queries int, lines *uint16, blocks int, pairs int) (count int)
+
+// measureRowsVector is measureRows.
+//
+//go:noescape
+func measureRowsVector(dist2 *float32, pairs *uint64, n int, queries *float32, stride int, points *float32, dims int)
+
+// insertVector is insert.
+//
+//go:noescape
+func insertVector(lists *uint64, width int, pairs *uint64, dist2 *float32, n int)

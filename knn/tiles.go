@@ -99,6 +99,9 @@ func (t *tiles) blockPanels(panels, threads int) int {
 // searchSelf screens each pair of blocks once, for the lists of both. In round r, block i meets block r − i, so no
 // list has two writers.
 func (t *tiles) searchSelf(ctx context.Context, r request) error {
+	if r.team.Size() > 1 {
+		return t.search(ctx, t.points.rows, r)
+	}
 	panels, workers := t.panels(t.points), newScreeners(r)
 	blocks := slices.Collect(slices.Chunk(panels, t.blockPanels(len(panels), r.threads)))
 	count := len(blocks)
@@ -128,7 +131,11 @@ func (t *tiles) searchSelf(ctx context.Context, r request) error {
 func (t *tiles) search(ctx context.Context, queries []float32, r request) error {
 	targets, workers := t.panels(t.points), newScreeners(r)
 	size := t.blockPanels(len(queries)/t.dims/panelSize, r.threads) * panelSize
-	return parallel.Ranges(ctx, r.threads, len(queries)/t.dims, size, func(worker, lo, hi int) error {
+	if r.team.Size() > 1 {
+		size = 2 * panelSize // The processes may differ in their threads, and must agree on the tasks.
+	}
+	return r.ranges(ctx, len(queries)/t.dims, size, func(r request, worker, lo, hi int) error {
+		workers[worker].request = r
 		set, err := t.prepare(ctx, queries[lo*t.dims:hi*t.dims], 1)
 		if err != nil {
 			return err
@@ -166,7 +173,7 @@ func (s *screener) fullSize() int { return roundUp(s.want+max(s.want*3/4, 4), ve
 // open gives the panels lists to collect their neighbours in.
 func (s *screener) open(block []panel, dims int) {
 	size := s.fullSize()
-	if s.limit < math.MaxFloat32 {
+	if s.limit < unlimited {
 		size = min(size, 4*vectorSize) // The radius may admit far fewer than the cap.
 	}
 	for p := range block {

@@ -35,7 +35,7 @@ func (t *tree) newWalker(r request) *walker {
 // walk calls visit for each number below count.
 func (t *tree) walk(ctx context.Context, r request, count int, visit func(w *walker, worker, i int)) error {
 	walkers := make([]*walker, parallel.Workers(r.threads))
-	return parallel.Ranges(ctx, r.threads, count, walkBatch, func(worker, lo, hi int) error {
+	return r.ranges(ctx, count, walkBatch, func(r request, worker, lo, hi int) error {
 		if walkers[worker] == nil {
 			walkers[worker] = t.newWalker(r)
 		}
@@ -48,7 +48,7 @@ func (t *tree) walk(ctx context.Context, r request, count int, visit func(w *wal
 
 func (t *tree) searchSelf(ctx context.Context, r request) error {
 	return t.walk(ctx, r, t.size, func(w *walker, worker, place int) {
-		r.emit(worker, int(t.ids[place]), w.neighbors(t.point(w.query, place), place/panelSize))
+		w.emit(worker, int(t.ids[place]), w.neighbors(t.point(w.query, place), place/panelSize))
 	})
 }
 
@@ -71,14 +71,14 @@ func (t *tree) search(ctx context.Context, queries []float32, r request) error {
 		if order != nil {
 			i = int(order[i])
 		}
-		r.emit(worker, i, w.neighbors(rows.Row(i), int(homes[i])))
+		w.emit(worker, i, w.neighbors(rows.Row(i), int(homes[i])))
 	})
 }
 
 // typicalScan estimates how many coordinates a search for a few dozen neighbours reads.
 func (t *tree) typicalScan() int {
 	const probes = 24
-	w, leaves := t.newWalker(request{want: 32, limit: math.MaxFloat32}), 0
+	w, leaves := t.newWalker(request{want: 32, limit: unlimited}), 0
 	for i := range probes {
 		place := i * t.size / probes
 		w.reach = 0

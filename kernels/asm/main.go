@@ -27,10 +27,12 @@ func main() {
 		project()
 		vectorOperations()
 		sparse()
+		sparseWide()
 	case "knn":
 		selection()
 		treeScans()
 		screening()
+		cellScans()
 	case "star":
 		markWords()
 	case "posterior":

@@ -30,6 +30,55 @@ func sparse() {
 	leave()
 }
 
+// sparseWide serves two to four whole AVX2 vectors of a block in one pass, which shares each entry's address and weight.
+func sparseWide() {
+	declare("sparseWideRows",
+		"func(dst *float32, offsets *int64, columns *int32, weights, src *float32, "+
+			"rows, entries, srcRows, stride, width int) (ok bool)",
+		"is sparseRows for a width of 16, 24 or 32.")
+	MOVB(Imm(0), resultSlot(0))
+	for vectors := 2; vectors <= 4; vectors++ {
+		v := avx2()
+		CMPQ(argSlot("width"), Imm(uint64(vectors*v.lanes)))
+		unless(JNE, func() {
+			sparseWideProduct(v, vectors)
+			leave()
+		})
+	}
+	leave()
+}
+
+func sparseWideProduct(v *isa, vectors int) {
+	dst, offsets, columns, weights, src := arg("dst"), arg("offsets"), arg("columns"), arg("weights"), arg("src")
+	srcRows, stride, outOfRange, weight := arg("srcRows"), strideArg("stride"), newLabel("outOfRange"), v.vec()
+	repeat(arg("rows"), func() {
+		p, count := rowEntries(offsets, outOfRange)
+		sums := v.zeros(2 * vectors)
+		ladder(v, count, []int{4, 1}, func(size int) {
+			for n := range size {
+				column := GP64()
+				MOVLQSX(element(columns, p).Offset(4*n), column)
+				CMPQ(column, srcRows)
+				JCC(LabelRef(outOfRange))
+				IMULQ(stride, column)
+				VBROADCASTSS(element(weights, p).Offset(4*n), weight)
+				for j := range vectors {
+					VFMADD231PS(Mem{Base: src, Index: column, Scale: 1, Disp: j * v.bytes}, weight, sums[n%2*vectors+j])
+				}
+			}
+			ADDQ(Imm(uint64(size)), p)
+		})
+		for j, sum := range sums[:vectors] {
+			VADDPS(sums[vectors+j], sum, sum)
+			VMOVUPS(sum, at(dst, j*v.bytes))
+		}
+		ADDQ(stride, dst)
+		ADDQ(Imm(8), offsets)
+	})
+	MOVB(Imm(1), resultSlot(0))
+	Label(outOfRange)
+}
+
 // sparseProduct emits the loop for a width of 1, or with 0 for any width under a mask.
 func sparseProduct(v *isa, width int) {
 	dst, offsets, columns, weights, src := arg("dst"), arg("offsets"), arg("columns"), arg("weights"), arg("src")

@@ -24,7 +24,7 @@ func main() {
 	stubs.WriteString(header + "package " + *pkg + "\n")
 	routines, ok := map[string][]func(){
 		"kernels":   {products, transpose, nearest, exp, softmin, center, project, vectorOperations, sparse},
-		"knn":       {treeScans},
+		"knn":       {treeScans, cellScans},
 		"posterior": {exponentiate, displace, pull},
 	}[*pkg]
 	if !ok {
