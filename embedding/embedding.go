@@ -1,22 +1,21 @@
 // Package embedding finds the lowest eigenpairs of a graph's Laplacian, as spectral embeddings, spectral clustering
 // and diffusion maps need them. [Solve] takes a graph, and [SolvePoints] makes one of nearest neighbours first.
 //
-// There are three routes to the solutions of L·v = λ·v, for the Laplacians that [sparsegraph.Laplacian] defines.
-// A graph that is few hops across has wide gaps between its eigenvalues, so Lanczos's method
-// runs on sparse products. A long, narrow one has tiny gaps but a cheap Cholesky factor, so it runs on the inverse of
-// the Laplacian (shift and invert). One that is both long and wide is searched by LOBPCG, with multigrid in place of
-// that inverse. The choice depends on the graph and the memory budget alone, and results are the same for any number
-// of threads.
+// There are several routes to the solutions of L·v = λ·v, for the Laplacians that [sparsegraph.Laplacian] defines.
+// A graph that is few hops across has wide gaps between its eigenvalues, so Lanczos's method runs on sparse products.
+// A long, narrow one has tiny gaps but a cheap Cholesky factor, so
+// Lanczos's method runs on the inverse of the Laplacian (shift and invert). One that is both long and wide is searched by
+// LOBPCG, with multigrid in place of that inverse. Whatever defeats those is inverted in float64 through a sampled factor.
+// The choice depends on the graph and the memory budget alone, and results are the same for any number of threads.
 package embedding
 
 import (
 	"context"
-	"errors"
 	"math"
 	"slices"
 
 	"github.com/spectral-seriation/seriate/internal/fault"
-	"github.com/spectral-seriation/seriate/internal/message"
+	"github.com/spectral-seriation/seriate/knn"
 	"github.com/spectral-seriation/seriate/lanczos"
 	"github.com/spectral-seriation/seriate/sparsegraph"
 )
@@ -24,6 +23,9 @@ import (
 // Options say what to find. Only Count is needed.
 type Options struct {
 	Laplacian sparsegraph.Laplacian
+	// Alpha first divides each weight by the degrees at its two ends, each to this power. At 1, that undoes uneven sampling,
+	// as sparsegraph.Density does.
+	Alpha float64
 	// Count is the number of eigenpairs, the trivial first included, so at least 2. Time grows a little faster than it.
 	Count int
 	// Tolerance bounds the residuals, and can go down to about 10⁻⁶. Zero bounds the vectors' errors instead, to about
@@ -36,6 +38,12 @@ type Options struct {
 	// Memory is the most bytes that the call may hold beyond its arguments; zero means what the machine has free. A
 	// slower route is taken if only that fits, and work that cannot fit is refused before it starts.
 	Memory int64
+	// Sigmas gives each point its own bandwidth, in place of Neighborhood.Sigma.
+	Sigmas []float64
+	// Recall is the share of the true neighbours that SolvePoints must find, as in knn.Options. Zero means all.
+	Recall float64
+	// Cluster shares the search of SolvePoints between processes. All but rank 0 then get a nil result.
+	Cluster knn.Cluster
 	// Progress, if not nil, is told the number of products so far.
 	Progress func(products int)
 }
@@ -51,6 +59,10 @@ type Result struct {
 	Parts []int32
 	// Products counts the vectors that were multiplied by the Laplacian or its inverse.
 	Products int
+	// For a graph of neighbours, Recall is that of their search, and Copies counts the rows that have only copies of
+	// themselves as neighbours.
+	Recall float64
+	Copies int
 }
 
 func (r *Result) add(value float64, vector []float32, residual float64) {
@@ -99,7 +111,10 @@ type problem struct {
 	graph      *sparsegraph.CSR
 	affinity   *sparsegraph.Affinity
 	stationary []float32
-	exact      bool // stationary is the first eigenvector
+	exact      bool      // stationary is the first eigenvector
+	order      []int32   // each row's number in the caller's graph, or nil if that is the same
+	factors    []float32 // what recover multiplies by, in that numbering
+	inverted   bool      // a factor has been used, which no other route betters
 	products   int
 }
 
@@ -111,8 +126,13 @@ func newProblem(ctx context.Context, g *sparsegraph.CSR, opt Options) (p *proble
 		return nil, err
 	}
 	p = &problem{Options: opt, graph: g}
-	if err := opt.afford(g.Size(), productsBytes(g.Size(), opt.Count)); err != nil {
+	if err := opt.afford(g.Size(), productsBytes(g.Size(), opt.Count), 8*int64(len(g.Columns))); err != nil {
 		return nil, err
+	}
+	if opt.Alpha != 0 {
+		if err := divideByDensity(g, opt.Alpha); err != nil {
+			return nil, err
+		}
 	}
 	if p.affinity, err = sparsegraph.Normalize(ctx, g, opt.Laplacian, opt.Threads); err != nil {
 		return nil, err
@@ -127,6 +147,10 @@ func (o Options) check(rows int) error {
 		return fault.OptionNamed("Count", "cannot embed a graph of %d rows with %d eigenvectors, the trivial one included", rows, o.Count)
 	case !(o.Tolerance >= 0 && o.Tolerance < 1):
 		return fault.Option("{Tolerance} must be above 0 and below 1, and is %g", o.Tolerance)
+	case o.Alpha-o.Alpha != 0:
+		return fault.Option("{Alpha} must be a number, and is %g", o.Alpha)
+	case !(o.Recall >= 0 && o.Recall <= 1):
+		return fault.Option("{Recall} must be from 0 to 1, and is %g", o.Recall)
 	case o.Memory < 0:
 		return fault.Option("{Memory} cannot be negative, and is %d", o.Memory)
 	}
@@ -150,7 +174,7 @@ func (p *problem) report(products int) {
 // trivial starts a result with the pair that is known in advance.
 func (p *problem) trivial() *Result {
 	result, vector := &Result{}, slices.Clone(p.stationary)
-	p.affinity.Recover(vector)
+	p.recover(vector)
 	result.add(0, vector, 0)
 	return result
 }
@@ -176,24 +200,36 @@ const readableAngle = 1e-4
 
 // byProducts searches the affinity, whose largest eigenvalues are one minus the Laplacian's lowest.
 func (p *problem) byProducts(ctx context.Context) (*Result, error) {
-	result, opt := &Result{}, lanczos.Options{Tolerance: p.Tolerance, Filter: true, Start: p.coarseStart(ctx)}
+	opt := lanczos.Options{Tolerance: p.Tolerance, Filter: true, Start: p.coarseStart(ctx)}
 	if p.Tolerance == 0 {
 		opt.Angle = readableAngle
 	}
 	if p.exact {
-		result, opt.Known = p.trivial(), [][]float32{p.stationary}
+		opt.Known = [][]float32{p.stationary}
 	}
-	found, err := p.largest(ctx, p.affinity, p.unknown(), opt)
-	if errors.Is(err, lanczos.ErrNotConverged) {
-		err = message.Errorf("%w; a wider graph converges sooner, so try a larger {Neighborhood.Sigma} or {Neighborhood.Neighbors}", err)
+	if p.graph.Size() >= coarseFrom && p.canSample() {
+		opt.MaxProducts = sampledProducts * p.Count
 	}
+	found, err := p.largest(ctx, p.operator(), p.unknown(), opt)
 	if err != nil {
 		return nil, err
 	}
+	for j, value := range found.Values {
+		found.Values[j] = 1 - value
+	}
+	return p.resultOf(found), nil
+}
+
+// resultOf turns the unknown eigenpairs of the symmetric form into the result.
+func (p *problem) resultOf(found *lanczos.Result) *Result {
+	result := &Result{}
+	if p.exact {
+		result = p.trivial()
+	}
 	for j, vector := range found.Vectors {
-		p.affinity.Recover(vector)
-		result.add(p.bounded(1-found.Values[j]), vector, found.Residuals[j])
+		p.recover(vector)
+		result.add(p.bounded(found.Values[j]), vector, found.Residuals[j])
 	}
 	result.Products = p.products
-	return result, nil
+	return result
 }

@@ -24,6 +24,7 @@ var routes = map[string]route{
 	"chosen":    Solve,
 	"products":  forced((*problem).byProducts),
 	"multigrid": forced((*problem).byMultigrid),
+	"sampled":   forced((*problem).bySampling),
 	"inverse": forced(func(p *problem, ctx context.Context) (*Result, error) {
 		return p.byInverse(ctx, envelope.NewPlan(p.graph, p.graph.Size()))
 	}),
@@ -141,7 +142,7 @@ func TestRoutesAgreeWithDenseSolution(t *testing.T) {
 		for kind := sparsegraph.Symmetric; kind <= sparsegraph.Density; kind++ {
 			want := solveDense(g, kind)
 			for via, solve := range routes {
-				if via == "inverse" && kind == sparsegraph.Averaged || via == "multigrid" { // which has its own test, on larger graphs
+				if (via == "inverse" || via == "sampled") && kind == sparsegraph.Averaged || via == "multigrid" { // which has its own test, on larger graphs
 					continue
 				}
 				for _, count := range []int{2, 3, 4, 7} {

@@ -3,8 +3,6 @@ package embedding
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
 
 	"github.com/spectral-seriation/seriate/embedding/internal/lobpcg"
 	"github.com/spectral-seriation/seriate/embedding/internal/multigrid"
@@ -20,13 +18,7 @@ const (
 // byMultigrid searches with an approximate inverse of the Laplacian, so that tiny gaps cost no more than wide ones.
 func (p *problem) byMultigrid(ctx context.Context) (*Result, error) {
 	wanted, before := p.unknown(), p.products
-	g, null, width := p.graph, p.stationary, lobpcg.Width(wanted)
-	var order []int32
-	if scattered(g, width) && p.fits(multigridBytes(g, wanted)+8*int64(len(g.Columns))+24*int64(g.Size())) {
-		g, order = breadthFirst(g)
-		null = gather(null, order)
-	}
-	hierarchy, err := multigrid.New(ctx, g, null, width, p.Threads)
+	hierarchy, err := multigrid.New(ctx, p.graph, p.stationary, lobpcg.Width(wanted), p.Threads)
 	if err != nil {
 		return nil, err
 	}
@@ -35,24 +27,9 @@ func (p *problem) byMultigrid(ctx context.Context) (*Result, error) {
 	if p.Tolerance > 0 {
 		opt.Angle = roughAngle
 	}
-	found, err := lobpcg.Smallest(ctx, hierarchy, null, wanted, opt)
-	if errors.Is(err, lobpcg.ErrUnresolved) {
-		err = fmt.Errorf("%w; remove outlying rows, or widen the graph's weakest links", err)
-	}
+	found, err := lobpcg.Smallest(ctx, hierarchy, p.stationary, wanted, opt)
 	if err != nil {
 		return nil, err
 	}
-	result := &Result{}
-	if p.exact {
-		result = p.trivial()
-	}
-	for j, vector := range found.Vectors {
-		if order != nil {
-			vector = scatter(vector, order)
-		}
-		p.affinity.Recover(vector)
-		result.add(p.bounded(found.Values[j]), vector, found.Residuals[j])
-	}
-	result.Products = p.products
-	return result, nil
+	return p.resultOf(found), nil
 }

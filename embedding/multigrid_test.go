@@ -126,7 +126,7 @@ func TestRenumberingChangesNothingButTheStart(t *testing.T) {
 		t.Fatal("the rows should be scattered")
 	}
 	got := routes["chosen"].on(t, g, opt)
-	opt.Memory = multigridBytes(g, 17) // no room for a copy
+	opt.Memory = productsBytes(g.Size(), opt.Count) // no room for a copy
 	want := routes["chosen"].on(t, g, opt)
 	if overlap := kernels.Dot(got.Vectors[1], want.Vectors[1]); !floats.EqualApprox(got.Values, want.Values, 1e-7) || math.Abs(overlap) < 0.9999 {
 		t.Errorf("got %g, want %g; the second vectors overlap by %g", got.Values, want.Values, overlap)

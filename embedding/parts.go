@@ -110,8 +110,8 @@ func (p *problem) solvePart(ctx context.Context, rows []int32, count int) (*Resu
 		place[row], entries = int32(at), entries+p.graph.Offsets[row+1]-p.graph.Offsets[row]
 		largest = max(largest, float64(p.stationary[row]))
 	}
-	held := 8*entries + int64(len(place))*int64(rowBytes+4*count)
-	if err := p.afford(len(place), held+productsBytes(len(rows), count)); err != nil {
+	held := 8*entries + partBytes(len(place), count)
+	if err := p.afford(len(place), held+productsBytes(len(rows), count), 0); err != nil {
 		return nil, err
 	}
 	g := &sparsegraph.CSR{Offsets: make([]int64, 1, len(rows)+1), Columns: make([]int32, 0, entries), Weights: make([]float32, 0, entries)}
@@ -127,6 +127,7 @@ func (p *problem) solvePart(ctx context.Context, rows []int32, count int) (*Resu
 	}
 	opt, before := p.Options, p.products
 	opt.Laplacian, opt.Count, opt.Progress = sparsegraph.Symmetric, count, func(products int) { p.report(before + products) }
+	opt.Alpha = 0
 	opt.spend(held)
 	return Solve(ctx, g, opt)
 }

@@ -1,9 +1,18 @@
 package embedding
 
 import (
+	"cmp"
+	"context"
+	"math/rand/v2"
 	"slices"
+	"unsafe"
 
+	"github.com/spectral-seriation/seriate/embedding/internal/lobpcg"
+	"github.com/spectral-seriation/seriate/internal/argsort"
 	"github.com/spectral-seriation/seriate/internal/hugepage"
+	"github.com/spectral-seriation/seriate/internal/parallel"
+	"github.com/spectral-seriation/seriate/kernels"
+	"github.com/spectral-seriation/seriate/lanczos"
 	"github.com/spectral-seriation/seriate/sparsegraph"
 )
 
@@ -27,26 +36,138 @@ func scattered(g *sparsegraph.CSR, width int) bool {
 	return 2*far > all
 }
 
-// breadthFirst copies a connected graph with its rows in the order of a search, which keeps neighbours close. The
-// order gives each new row's old number.
-func breadthFirst(g *sparsegraph.CSR) (renumbered *sparsegraph.CSR, order []int32) {
-	n, entries := g.Size(), len(g.Columns)
-	out := &sparsegraph.CSR{Offsets: make([]int64, n+1), Columns: hugepage.Make[int32](entries), Weights: hugepage.Make[float32](entries)}
-	place, order := slices.Repeat([]int32{-1}, n), make([]int32, 1, n)
-	place[0] = 0
-	for i := range n {
-		columns, weights := g.Row(int(order[i]))
-		out.Offsets[i+1] = out.Offsets[i] + int64(len(columns))
-		newColumns, newWeights := out.Row(i)
-		copy(newWeights, weights)
-		for p, j := range columns {
-			if place[j] < 0 {
-				place[j], order = int32(len(order)), append(order, j)
+// regionRows are the sizes of the nested regions that rows are numbered by, which suit the levels of a cache.
+var regionRows = [...]int{1 << 15, 1 << 12, 1 << 9}
+
+// renumber gives neighbours close numbers, if products would otherwise wait on memory and there is room for a copy of
+// the columns. The weights move within their own array.
+func (p *problem) renumber(ctx context.Context) error {
+	g, n := p.graph, p.graph.Size()
+	copyBytes := 4*int64(len(g.Columns)) + 24*int64(n)
+	if !scattered(g, lobpcg.Width(p.unknown())) || !p.fits(copyBytes+productsBytes(n, p.Count)) {
+		return nil
+	}
+	order, place := regionOrder(g), make([]int32, n)
+	moved := &sparsegraph.CSR{Offsets: make([]int64, n+1), Columns: hugepage.Make[int32](len(g.Columns)), Weights: g.Weights}
+	for i, row := range order {
+		place[row], moved.Offsets[i+1] = int32(i), moved.Offsets[i]+g.Offsets[row+1]-g.Offsets[row]
+	}
+	eachRow := func(do func(from, to int64, at int)) error {
+		return parallel.Ranges(ctx, p.Threads, n, 1<<12, func(_, lo, hi int) error {
+			for row := lo; row < hi; row++ {
+				do(g.Offsets[row], g.Offsets[row+1], int(moved.Offsets[place[row]]))
 			}
-			newColumns[p] = place[j]
+			return nil
+		})
+	}
+	// The new columns' memory holds the weights on their way.
+	staged := unsafe.Slice((*float32)(unsafe.Pointer(&moved.Columns[0])), len(g.Weights))
+	if err := eachRow(func(from, to int64, at int) { copy(staged[at:], g.Weights[from:to]) }); err != nil {
+		return err
+	}
+	copy(g.Weights, staged)
+	p.graph, p.order, p.stationary = moved, order, gather(p.stationary, order)
+	p.spend(copyBytes)
+	return eachRow(func(from, to int64, at int) {
+		for c, j := range g.Columns[from:to] {
+			moved.Columns[at+c] = place[j]
+		}
+	})
+}
+
+// regionOrder lists the rows of a connected graph region by region. A region is the rows that are fewest hops from its
+// seed, within one region of the size before.
+func regionOrder(g *sparsegraph.CSR) (order []int32) {
+	n, random := g.Size(), rand.New(rand.NewPCG(1, 2))
+	outer, seeds := make([]int32, n), []int32{0}
+	queue, region := make([]int32, 0, n), make([]int32, n)
+	for _, size := range regionRows {
+		for len(seeds) < n/size {
+			seeds = append(seeds, random.Int32N(int32(n)))
+		}
+		slices.SortStableFunc(seeds, func(a, b int32) int { return cmp.Compare(outer[a], outer[b]) })
+		// A row that is not yet reached holds its outer region, inverted, so that one look tells both.
+		for i, around := range outer {
+			region[i] = ^around
+		}
+		queue = queue[:0]
+		for label, seed := range seeds {
+			if region[seed] < 0 {
+				region[seed], queue = int32(label), append(queue, seed)
+			}
+		}
+		for head := 0; head < len(queue) && len(queue) < n; head++ {
+			row := queue[head]
+			own, free := region[row], ^outer[row]
+			for _, j := range g.Columns[g.Offsets[row]:g.Offsets[row+1]] {
+				if region[j] == free {
+					region[j], queue = own, append(queue, j)
+				}
+			}
+		}
+		for i, label := range region {
+			outer[i] = max(label, 0) // A row is out of reach only if the graph's entries are not mirrored.
 		}
 	}
-	return out, order
+	// Within a region, rows of like length go together, so that the processor foresees where each ends.
+	const lengths, step = 8, 8
+	for i := range outer {
+		outer[i] = outer[i]*lengths + int32(min((g.Offsets[i+1]-g.Offsets[i]-1)/step, lengths-1))
+	}
+	_, order = argsort.ByGroup(outer, len(seeds)*lengths)
+	return order
+}
+
+// operator returns the affinity in the present numbering.
+func (p *problem) operator() lanczos.Operator {
+	if p.order == nil {
+		return p.affinity
+	}
+	return banded{p.graph, p.Threads}
+}
+
+// banded multiplies by a graph as it stands.
+type banded struct {
+	*sparsegraph.CSR
+	threads int
+}
+
+func (b banded) Apply(dst, src []float32, width int) {
+	_ = parallel.Ranges(context.Background(), b.threads, b.Size(), 1<<11, func(_, lo, hi int) error { // nothing here fails
+		kernels.SparseMul(dst[lo*width:hi*width], b.Offsets[lo:hi+1], b.Columns, b.Weights, src, width)
+		return nil
+	})
+}
+
+// recover turns a vector of the symmetric form into the Laplacian's, in the present numbering.
+func (p *problem) recover(vector []float32) {
+	if p.order == nil {
+		p.affinity.Recover(vector)
+		return
+	}
+	if p.factors == nil {
+		ones := slices.Repeat([]float32{1}, len(vector))
+		p.affinity.Recover(ones)
+		p.factors = gather(ones, p.order)
+	}
+	for i, factor := range p.factors {
+		vector[i] *= factor
+	}
+}
+
+// scatterAll scatters vectors in place, unless the order is nil.
+func scatterAll(ctx context.Context, vectors [][]float32, order []int32, threads int) error {
+	if order == nil {
+		return nil
+	}
+	listed := make([][]float32, parallel.Workers(threads))
+	return parallel.For(ctx, threads, len(vectors), func(worker, j int) error {
+		listed[worker] = append(listed[worker][:0], vectors[j]...)
+		for i, place := range order {
+			vectors[j][place] = listed[worker][i]
+		}
+		return nil
+	})
 }
 
 // gather lists values in an order.

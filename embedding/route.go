@@ -3,20 +3,45 @@ package embedding
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 
 	"github.com/spectral-seriation/seriate/embedding/internal/envelope"
 	"github.com/spectral-seriation/seriate/embedding/internal/lobpcg"
 	"github.com/spectral-seriation/seriate/embedding/internal/multigrid"
+	"github.com/spectral-seriation/seriate/internal/message"
 	"github.com/spectral-seriation/seriate/lanczos"
 	"github.com/spectral-seriation/seriate/sparsegraph"
 )
 
-// resolvable is the least eigenvalue that float32 products give to three digits.
-const resolvable = 1e-5
+const (
+	// resolvable is the least eigenvalue that float32 products give to three digits, and visible the least that they show.
+	resolvable, visible = 1e-5, 1e-7
+	// sampledFrom is the number of rows below which an exact factor is always cheap enough.
+	sampledFrom = 10_000
+)
 
-// solve takes a connected graph by the route that should be quickest.
+// solve takes a connected graph by the route that should be quickest, and by a surer one if that fails.
 func (p *problem) solve(ctx context.Context) (*Result, error) {
+	if err := p.renumber(ctx); err != nil {
+		return nil, err
+	}
+	result, err := p.solveQuickly(ctx)
+	if stuck(err) || err == nil && !p.inverted && result.Values[1] < resolvable {
+		result, err = p.solveSurely(ctx, result, err)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return result, scatterAll(ctx, result.Vectors, p.order, p.Threads)
+}
+
+// stuck reports a failure of one route, as opposed to one of the call.
+func stuck(err error) bool {
+	return errors.Is(err, lanczos.ErrNotConverged) || errors.Is(err, lobpcg.ErrUnresolved) || errors.Is(err, multigrid.ErrNoCoarsening)
+}
+
+func (p *problem) solveQuickly(ctx context.Context) (*Result, error) {
 	g, long := p.graph, p.suitsMultigrid()
 	// The factor keeps every digit of a tiny eigenvalue, which is worth some time.
 	const precisionWorth = 2
@@ -24,35 +49,52 @@ func (p *problem) solve(ctx context.Context) (*Result, error) {
 	if long {
 		limit = precisionWorth * multigridCost(g, p.unknown())
 	}
-	plan := p.plan(limit)
-	if plan != nil && inverseCost(g, plan) <= min(limit, productsCost(g, plan)) {
+	plan := p.plan(limit, p.modestEntries())
+	switch {
+	case plan != nil && inverseCost(g, plan) <= min(limit, productsCost(g, plan)):
 		return p.byInverse(ctx, plan)
-	}
-	var result *Result
-	err := multigrid.ErrNoCoarsening
-	if long {
-		result, err = p.byMultigrid(ctx)
-	}
-	if errors.Is(err, multigrid.ErrNoCoarsening) || errors.Is(err, lanczos.ErrNotConverged) {
-		result, err = p.byProducts(ctx)
-	}
-	// A weak link makes a gap that the graph's shape does not show, and that float32 products cannot resolve.
-	if errors.Is(err, lanczos.ErrNotConverged) || errors.Is(err, lobpcg.ErrUnresolved) || err == nil && result.Values[1] < resolvable {
-		if long {
-			plan = p.plan(math.Inf(1))
-		}
-		if plan != nil {
-			return p.byInverse(ctx, plan)
+	case long:
+		if result, err := p.byMultigrid(ctx); !errors.Is(err, multigrid.ErrNoCoarsening) && (!stuck(err) || p.canSample()) {
+			return result, err
 		}
 	}
-	return result, err
+	return p.byProducts(ctx)
 }
 
+// solveSurely follows a quick route that failed, or that met an eigenvalue too small for float32 products. A weak link or
+// rough weights make such a one, which the graph's shape does not show.
+func (p *problem) solveSurely(ctx context.Context, quick *Result, failure error) (*Result, error) {
+	g, entries, limit := p.graph, p.modestEntries(), math.Inf(1)
+	needed := failure != nil || quick.Values[1] < visible
+	if needed {
+		entries = math.MaxInt
+	}
+	if p.canSample() && g.Size() >= sampledFrom {
+		limit = sampledCost(g, p.Count)
+	}
+	switch plan := p.plan(limit, entries); {
+	case plan != nil && inverseCost(g, plan) <= limit:
+		return p.byInverse(ctx, plan)
+	case !needed || !p.exact && failure == nil:
+		return quick, nil
+	case !p.exact:
+		return nil, message.Errorf("%w; the averaged Laplacian cannot be factored, so try {Laplacian=random-walk}", failure)
+	case p.canSample():
+		return p.bySampling(ctx)
+	case failure == nil && quick.Values[p.Count-1] >= resolvable:
+		return quick, nil // Only the vectors of the tiny eigenvalues may be mixed.
+	}
+	return nil, fmt.Errorf("the graph's eigenvalues lie too close together for float32, so it must be factored: %w",
+		p.afford(g.Size(), sampledBytes(g, p.Count), 0))
+}
+
+func (p *problem) canSample() bool { return p.exact && p.fits(sampledBytes(p.graph, p.Count)) }
+
 // suitsMultigrid reports whether the graph is so many hops across that multigrid beats products. More eigenpairs
-// favour products, since the gap after the last is wider.
+// favour products, since the gap after the last is wider and multigrid's dense work grows as their square.
 func (p *problem) suitsMultigrid() bool {
 	n := p.graph.Size()
-	return n >= 200*lobpcg.Width(p.unknown()) && hops(p.graph) >= min(4+p.Count/8, 8) && p.fits(multigridBytes(p.graph, p.unknown()))
+	return n >= 200*lobpcg.Width(p.unknown()) && hops(p.graph) >= 4+p.Count/2 && p.fits(multigridBytes(p.graph, p.unknown()))
 }
 
 // hops returns how many hops from the middle row it takes to reach a sixteenth of the rows. Products need about as many
@@ -74,15 +116,20 @@ func hops(g *sparsegraph.CSR) (count int) {
 	return count
 }
 
-// plan returns the numbering for a factor, or nil if there is none that fits in memory, or that might cost less than
-// the limit.
-func (p *problem) plan(limit float64) *envelope.Plan {
+// modestEntries bounds a factor that is only a matter of speed: twice the memory of the graph, or 256 MB.
+func (p *problem) modestEntries() int { return max(2*len(p.graph.Columns), 1<<25) }
+
+// plan returns the numbering for a factor, or nil if there is none that has at most so many entries and fits in memory,
+// or that might cost less than the limit.
+func (p *problem) plan(limit float64, maxEntries int) *envelope.Plan {
 	if !p.exact {
 		return nil // the averaged Laplacian has negative eigenvalues of unknown size
 	}
-	// The factor may take twice the memory of the graph, or 128 MB.
-	n, maxEntries := p.graph.Size(), max(2*len(p.graph.Columns), 1<<24)
-	width := min(3*float64(maxEntries/n), 1024, 1.5*math.Sqrt(2*limit/factorCost/float64(n)))
+	n := p.graph.Size()
+	width := min(3*float64(maxEntries/n), 1.5*math.Sqrt(2*limit/factorCost/float64(n)), float64(n))
+	if maxEntries < math.MaxInt {
+		width = min(width, 1024)
+	}
 	plan := envelope.NewPlan(p.graph, int(width))
 	if plan == nil || plan.Entries > float64(maxEntries) || !p.fits(inverseBytes(plan, p.Count)) {
 		return nil
@@ -105,4 +152,11 @@ func productsCost(g *sparsegraph.CSR, plan *envelope.Plan) float64 {
 
 func multigridCost(g *sparsegraph.CSR, unknown int) float64 {
 	return float64(lobpcg.Width(unknown)) * (6*float64(len(g.Columns)) + 150*float64(g.Size()))
+}
+
+// sampledProducts is about how many products cost as much as a vector through a sampled factor.
+const sampledProducts = 1500
+
+func sampledCost(g *sparsegraph.CSR, count int) float64 {
+	return float64(count+4) * (300*float64(len(g.Columns)) + 1000*float64(g.Size()))
 }

@@ -70,9 +70,9 @@ const (
 	knownReach = 10
 	// maxGrowth keeps an eigenvalue that was too faint to see under one filter from overflowing under the next.
 	maxGrowth = 15
-	// Below minDegree, the few plain steps that remain are cheaper than starting again. But for many pairs of a small
-	// operator the time goes on the dense eigenproblems, and any filter pays by making fewer of those.
-	minDegree, fewPairs, smallSize = 9, 4, 8192
+	// Below minDegree, the few plain steps that remain are cheaper than starting again. But for many pairs the time goes
+	// on the basis and its dense eigenproblems, and any filter pays by taking fewer steps.
+	minDegree, fewPairs = 9, 4
 	// maxDegree is where the wanted eigenvalues come within float32 rounding of the end of the interval.
 	maxDegree = 2001
 )
@@ -98,7 +98,7 @@ func (s *solver) sharpenFilter(pairs *ritzPairs, shortfall float64) bool {
 	limit(last, lastReach)
 	limit(s.filter.invert(pairs.values[0]), firstReach)
 	worthwhile := 3 * current
-	if s.k <= fewPairs || s.rows.Cols > smallSize {
+	if s.k <= fewPairs {
 		worthwhile = max(worthwhile, minDegree)
 	}
 	if int(degree)|1 >= worthwhile {

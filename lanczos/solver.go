@@ -121,7 +121,7 @@ func (s *solver) iterate() *ritzPairs {
 		if shortfall <= 1 || !s.affordsStep() {
 			return pairs
 		}
-		wait = stepsBetweenChecks(shortfall)
+		wait = max(stepsBetweenChecks(shortfall), s.size*s.size/denseSquare)
 		if !full {
 			continue
 		}
@@ -133,6 +133,9 @@ func (s *solver) iterate() *ritzPairs {
 	}
 	return nil
 }
+
+// denseSquare is the squared size of a basis whose dense eigenproblem costs about as much as a step.
+const denseSquare = 64 * 64
 
 // stepsBetweenChecks spares small problems the dense eigenproblem, which costs them more than a step does, while
 // convergence is out of reach: a step rarely gains more than two digits.

@@ -23,6 +23,9 @@ const columnBytes = 128
 
 var elementName = regexp.MustCompile(`^[<>|=][fiub][1248]$`)
 
+// native is NumPy's mark for this machine's byte order.
+var native = map[bool]string{true: "<", false: ">"}[binary.NativeEndian.Uint16([]byte{1, 0}) == 1]
+
 // array is a seriate_rows.
 type array struct {
 	data               unsafe.Pointer
@@ -33,7 +36,6 @@ type array struct {
 
 // open returns the array as a table that reads the caller's memory in place.
 func (a array) open() (formats.Rows, error) {
-	native := map[bool]string{true: "<", false: ">"}[binary.NativeEndian.Uint16([]byte{1, 0}) == 1]
 	element := cmp.Or(a.element, native+"f4")
 	if !elementName.MatchString(element) {
 		return nil, fault.Input("the type %q is not one of real numbers, such as <f4, <f8 or <i2", element)
@@ -53,13 +55,10 @@ func (a array) open() (formats.Rows, error) {
 	case max(a.rows, a.cols) > math.MaxInt64/8 || stride < length || stride > math.MaxInt64/2/lines:
 		return nil, fault.Input("%d rows of %d values cannot lie at a stride of %d bytes", a.rows, a.cols, a.stride)
 	}
-	if stride == length && !a.columnMajor && uintptr(a.data)%uintptr(size) == 0 {
-		switch element {
-		case native + "f4":
-			return pipeline.Float32Rows(unsafe.Slice((*float32)(a.data), a.rows*a.cols), int(a.cols)), nil
-		case native + "f8":
-			return pipeline.Float64Rows(unsafe.Slice((*float64)(a.data), a.rows*a.cols), int(a.cols)), nil
-		}
+	if values := a.float32s(); values != nil {
+		return pipeline.Float32Rows(values, int(a.cols)), nil
+	} else if element == native+"f8" && a.packed(size) {
+		return pipeline.Float64Rows(unsafe.Slice((*float64)(a.data), a.rows*a.cols), int(a.cols)), nil
 	}
 	// The NPY reader knows every other type and order, so the memory is shown to it as a file.
 	dict := fmt.Sprintf("{'descr': '%s', 'fortran_order': %s, 'shape': (%d, %d), }\n",
@@ -69,6 +68,19 @@ func (a array) open() (formats.Rows, error) {
 		data:   unsafe.Slice((*byte)(a.data), (lines-1)*stride+length), length: length, stride: stride,
 	}
 	return npy.NewReader(file, int64(len(file.header))+lines*length)
+}
+
+// packed reports whether values of a size lie aligned and row by row, without gaps.
+func (a array) packed(size int64) bool {
+	return (a.stride == 0 || a.stride == a.cols*size) && !a.columnMajor && uintptr(a.data)%uintptr(size) == 0
+}
+
+// float32s returns the values of an array that has been opened, if they are a plain slice of that type.
+func (a array) float32s() []float32 {
+	if cmp.Or(a.element, native+"f4") != native+"f4" || !a.packed(4) {
+		return nil
+	}
+	return unsafe.Slice((*float32)(a.data), a.rows*a.cols)
 }
 
 func checkSize(rows, cols int64) error {

@@ -148,10 +148,14 @@ func tableOf(rows *C.seriate_rows) (formats.Rows, error) {
 		}
 		return newSparseRows(*m, int64(rows.rows), int64(rows.cols))
 	}
+	return arrayOf(rows).open()
+}
+
+func arrayOf(rows *C.seriate_rows) array {
 	return array{
 		data: rows.data, element: C.GoString(rows._type), rows: int64(rows.rows), cols: int64(rows.cols),
 		stride: int64(rows.stride), columnMajor: rows.column_major != 0,
-	}.open()
+	}
 }
 
 func optionalTable(rows *C.seriate_rows) (formats.Rows, error) {

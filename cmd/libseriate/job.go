@@ -76,7 +76,13 @@ func launch(run work, spelling message.Spelling) *job {
 func (j *job) report(stage string, done, total int) {
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	j.progress = description{Stage: stage, Done: done, Total: total}
+	j.progress.Stage, j.progress.Done, j.progress.Total = stage, done, total
+}
+
+func (j *job) notice(text string) {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	j.progress.Notes = append(slices.Clip(j.progress.Notes), text)
 }
 
 // The warnings of rows that may have been given to the wrong function.

@@ -58,6 +58,20 @@ int seriate_embed(const seriate_rows *rows, const seriate_matrix *affinity, cons
     return seriateGoEmbed((seriate_rows *)rows, (seriate_matrix *)affinity, (char *)options, embedding, part, job, error);
 }
 
+int seriate_embed_place(const char *summary, const seriate_rows *embedding, const seriate_rows *rows,
+                        const seriate_rows *more, const char *options, double *placed, seriate_handle *job,
+                        seriate_error *error) {
+    if (forked(error)) return SERIATE_FORKED;
+    return seriateGoEmbedPlace((char *)summary, (seriate_rows *)embedding, (seriate_rows *)rows, (seriate_rows *)more,
+                               (char *)options, placed, job, error);
+}
+
+int seriate_neighbors(const seriate_rows *rows, const seriate_rows *queries, int32_t k, const char *options,
+                      int32_t *index, double *distance, seriate_handle *job, seriate_error *error) {
+    if (forked(error)) return SERIATE_FORKED;
+    return seriateGoNeighbors((seriate_rows *)rows, (seriate_rows *)queries, k, (char *)options, index, distance, job, error);
+}
+
 int seriate_particles(const char *path, const void *model, int64_t size, const char *options, seriate_handle *job,
                       seriate_error *error) {
     if (forked(error)) return SERIATE_FORKED;

@@ -116,14 +116,32 @@ int seriate_place(seriate_handle model, const seriate_rows *rows, const char *op
                   seriate_error *error);
 
 /*
- * Starts a job that finds the spectral embedding of rows, or of a graph's weights; the other of the two is NULL. The
- * keys of options are the flags of seriate embed: components (2), neighbors, sigma, laplacian, diffusion_time,
+ * Starts a job that finds the spectral embedding of rows, or of a matrix; the other of the two is NULL. The matrix holds
+ * a graph's weights, or distances under the option "matrix": "distance". The keys of options are the flags of seriate
+ * embed: components (2), neighbors, recall, metric, sigma, sigmas (a list), laplacian, alpha, diffusion_time, matrix,
  * tolerance, seed, threads and memory. The job fills embedding, of rows x components values, and part unless that is
  * NULL, with each row's connected component; both must last until it has ended or been freed. seriate_describe gives
- * the eigenvalues and residuals, and the job has no other results.
+ * the eigenvalues and residuals, and at once "notes" if an exact search may take long. The job has no other results.
  */
 int seriate_embed(const seriate_rows *rows, const seriate_matrix *affinity, const char *options, double *embedding,
                   int64_t *part, seriate_handle *job, seriate_error *error);
+
+/*
+ * Starts a job that places more rows in an embedding, and fills placed with their coordinates. It takes the JSON of that
+ * embedding's "summary", its coordinates, and the rows that it was made from. If it was made from a matrix, rows is NULL
+ * and more has a column for each embedded row. The keys of options are recall, threads and memory.
+ */
+int seriate_embed_place(const char *summary, const seriate_rows *embedding, const seriate_rows *rows,
+                        const seriate_rows *more, const char *options, double *placed, seriate_handle *job,
+                        seriate_error *error);
+
+/*
+ * Starts a job that finds the k nearest rows to each query or, if queries is NULL, the k nearest other rows to each row.
+ * It fills index and distance with k values for each, nearest first. The keys of options are recall (0.99), metric,
+ * threads and memory. seriate_describe gives the recall that was measured.
+ */
+int seriate_neighbors(const seriate_rows *rows, const seriate_rows *queries, int32_t k, const char *options,
+                      int32_t *index, double *distance, seriate_handle *job, seriate_error *error);
 
 /*
  * Starts a job that finds the motion in the particles of a refinement's file. If model is not NULL, it holds the size

@@ -40,6 +40,8 @@ func newSparseRows(m formats.Pairwise, rows, cols int64) (formats.Rows, error) {
 
 func (s sparseRows) Dims() (rows, cols int) { return s.Size, s.cols }
 
+func (s sparseRows) CSR() ([]int64, []int32, []float64) { return s.Offsets, s.Columns, s.Values }
+
 func (s sparseRows) Precise() bool { return s.precise }
 
 func (s sparseRows) ReadRows(dst []float32, first int) error { return expand(dst, s, first) }

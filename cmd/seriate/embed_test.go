@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/spectral-seriation/seriate/cmd/internal/embed"
@@ -34,7 +35,11 @@ func TestEmbedFindsARingsKnownSpectrum(t *testing.T) {
 	save(d, "weights.npy", weights, n, n)
 	for _, input := range []string{"ring.npy --neighbors 2", "ring.npy --neighbors 2 --sigma auto", "weights.npy --affinity"} {
 		d.succeeds("embed " + input + " -o out --force --components 4 --diffusion-time 100")
-		d.holds("out", "embedding.npy", "summary.json")
+		if files := []string{"embedding.npy", "rows.npy", "summary.json"}; strings.HasPrefix(input, "ring") {
+			d.holds("out", files...)
+		} else {
+			d.holds("out", files[0], files[2])
+		}
 		s, coordinates := d.embedded("out")
 		for j, value := range s.Eigenvalues {
 			if want := 1 - math.Cos(float64(1+j/2)*step); math.Abs(value/want-1) > 1e-3 || s.Residuals[j] > 1e-5 {

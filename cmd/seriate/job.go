@@ -65,9 +65,11 @@ func (j *job) check(hasModel bool) error {
 // standardInput is the path that formats/detect reads as that.
 const standardInput = "-"
 
+var errOneRankReads = errors.New("standard input reaches only one rank, and every rank must read the input; give a file")
+
 func (j *job) open(opt detect.Options) (*detect.Input, error) {
 	if j.input.Path == standardInput && j.cluster != nil {
-		return nil, errors.New("standard input reaches only one rank, and every rank must read the input; give a file")
+		return nil, errOneRankReads
 	}
 	opt.Progress = j.progress.opening
 	in, err := detect.Open(j.ctx, j.input.Path, opt)

@@ -44,9 +44,10 @@ func newParser(args []string) *kong.Kong {
 	}{
 		{"order", "Put the rows of a file in order.", new(orderCommand)},
 		{"particles", "Find the motion in the particles of a cryo-EM refinement.", new(particlesCommand)},
-		{"place", "Place new rows on the curve of an earlier run.", new(placeCommand)},
+		{"place", "Place new rows on the curve of an earlier run, or in an embedding.", new(placeCommand)},
 		{"export", "Cut a run into bins: particle subsets, a path, averages, maps and occupancy.", new(exportCommand)},
 		{"embed", "Find the spectral embedding or diffusion map of rows, or of a graph.", new(embedCommand)},
+		{"neighbors", "Find the nearest neighbours of every row.", new(neighborsCommand)},
 		{"score", "Measure the error of an order against a known truth.", new(scoreCommand)},
 		{"synth", "Make test data with its truth.", new(synthCommand)},
 	} {

@@ -11,7 +11,7 @@ import (
 )
 
 type placeCommand struct {
-	Model string `arg:"" help:"The model.npz or particles.npz of an earlier run, or that run's folder."`
+	Model string `arg:"" help:"The model.npz or particles.npz of an earlier run, or that run's folder; or the folder of an embedding."`
 	Input string `arg:"" help:"New rows of the same width, in any format that order reads; or more particles of the refinement."`
 
 	Common runFlags      `embed:""`
@@ -26,7 +26,8 @@ func (placeCommand) Help() string {
 Examples:
 
   seriate place run/model.npz new.npy -o placed
-  seriate place run z.49.pkl -o placed --skip-invalid`
+  seriate place run z.49.pkl -o placed --skip-invalid
+  seriate place embedded new.npy -o placed`
 }
 
 func (c *placeCommand) Run(s *session) error {
@@ -39,6 +40,11 @@ func (c *placeCommand) Run(s *session) error {
 	}
 	if info, err := os.Stat(c.Model); err == nil && info.IsDir() {
 		dir := c.Model
+		if stored, err := readEmbedding(dir); err != nil {
+			return err
+		} else if stored != nil {
+			return c.placeInEmbedding(s, stored, opt.Memory)
+		}
 		c.Model = filepath.Join(dir, rundir.ModelFile)
 		if path := filepath.Join(dir, rundir.ParticleModelFile); isRegular(path) {
 			c.Model = path

@@ -71,10 +71,23 @@ func (p *progress) opening(done, total int) { p.set("opening", done, total) }
 func (p *progress) stop() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	p.erase()
+	p.out = nil
+}
+
+// interject prints to standard error while the line goes on.
+func (p *progress) interject(text string) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.erase()
+	printLine(os.Stderr, text)
+}
+
+func (p *progress) erase() {
 	if p.drawn > 0 {
 		_, _ = fmt.Fprintf(p.out, "\r%*s\r", p.drawn, "")
 	}
-	p.out, p.drawn = nil, 0
+	p.drawn = 0
 }
 
 func (p *progress) draw() {

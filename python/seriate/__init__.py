@@ -12,13 +12,14 @@ from ._errors import (DisconnectedError, InputError, MemoryBudgetError, ModelErr
                       NotFiniteError, OptionError, SeriateError)
 from ._estimator import Seriation
 from ._model import Model, Result
+from ._neighbors import KNeighborsTransformer
 from ._order import order, order_matrix
 from ._particles import ParticleModel, ParticleResult, particles
 from ._parts import Barrier, Part
 from ._sklearn import NotFittedError
 
-__all__ = ["Barrier", "DisconnectedError", "InputError", "MemoryBudgetError", "Model", "ModelError", "NewerModelError",
-           "NotConvergedError", "NotFiniteError", "NotFittedError", "OptionError", "Part", "ParticleModel",
-           "ParticleResult", "Result", "SeriateError", "Seriation", "SpectralEmbedding", "order", "order_matrix",
-           "particles"]
+__all__ = ["Barrier", "DisconnectedError", "InputError", "KNeighborsTransformer", "MemoryBudgetError", "Model",
+           "ModelError", "NewerModelError", "NotConvergedError", "NotFiniteError", "NotFittedError", "OptionError",
+           "Part", "ParticleModel", "ParticleResult", "Result", "SeriateError", "Seriation", "SpectralEmbedding",
+           "order", "order_matrix", "particles"]
 __version__ = "0.1.0"

@@ -26,6 +26,11 @@ def is_sparse(values: object) -> bool:
 
 def real(values: Any, name: str) -> NDArray[Any]:
     """Returns an array of a type that the engine reads. pandas' NA, and what a masked array hides, become NaN."""
+    if hasattr(values, "obsm") and hasattr(values, "obsp"):
+        raise TypeError(
+            f"{name} is an AnnData: pass its rows, such as adata.obsm['X_pca'], or a graph, such as "
+            "adata.obsp['connectivities'] with affinity='precomputed'"
+        )
     if is_sparse(values):
         raise TypeError(f"{name} is sparse: pass {name}.toarray()")
     pandas = sys.modules.get("pandas")
@@ -124,7 +129,7 @@ def variance_rows(variances: object) -> Rows | None:
     return Rows(values[:, None] if values.ndim == 1 else values, "variances")
 
 
-def pointer(rows: Rows | None) -> object:
+def pointer(rows: ctypes.Structure | None) -> object:
     return None if rows is None else ctypes.byref(rows)
 
 
@@ -162,9 +167,11 @@ class Matrix(ctypes.Structure):
                 "and expand condensed distances with scipy.spatial.distance.squareform"
             )
         if is_sparse(matrix):
-            matrix = matrix.copy()  # the next two calls work in place
+            matrix = copy.copy(matrix)  # the check may replace its arrays
             matrix.check_format()
-            matrix.sum_duplicates()
+            if not matrix.has_canonical_format:
+                matrix = matrix.copy()  # the sum works in place
+                matrix.sum_duplicates()
         return Matrix(matrix, "matrix")
 
 

@@ -6,6 +6,7 @@ import ctypes
 import functools
 import json
 import os
+import warnings
 from ctypes import c_char_p, c_double, c_int32, c_int64, c_uint64, c_void_p
 from pathlib import Path
 from typing import Any, Callable
@@ -24,6 +25,8 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "order_matrix": [c_void_p, c_char_p, c_void_p],
     "place_with_variances": [c_uint64, c_void_p, c_void_p, c_char_p, c_void_p],
     "embed": [c_void_p, c_void_p, c_char_p, c_void_p, c_void_p, c_void_p],
+    "embed_place": [c_char_p, c_void_p, c_void_p, c_void_p, c_char_p, c_void_p, c_void_p],
+    "neighbors": [c_void_p, c_void_p, c_int32, c_char_p, c_void_p, c_void_p, c_void_p],
     "particles": [c_char_p, c_void_p, c_int64, c_char_p, c_void_p],
     "particle_results": [c_uint64, c_void_p],
     "particle_model": [c_uint64, c_void_p, c_int64, c_void_p],
@@ -115,3 +118,23 @@ class Handle:
     def describe(self) -> dict[str, Any]:
         description: dict[str, Any] = json.loads(self.output("describe"))
         return description
+
+
+def summarize(name: str, borrowed: tuple[object, ...], *arguments: object) -> dict[str, Any]:
+    """Runs a job that fills arrays, and returns its summary. Any exception, KeyboardInterrupt too, cancels the job."""
+    job, told = Handle(*borrowed), set()
+
+    def tell(*_: object) -> None:
+        state = job.describe()
+        for text in [*state.get("notes", []), *state.get("summary", {}).get("warnings", [])]:
+            if text not in told:
+                told.add(text)
+                warnings.warn(text, stacklevel=4)
+
+    try:
+        job.create(name, *arguments).wait(tell)
+        tell()
+        summary: dict[str, Any] = job.describe()["summary"]
+        return summary
+    finally:
+        job.close()

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import json
 import math
+import numbers
 from typing import Callable, Literal, Mapping
 
 import numpy as np
+
+from ._errors import OptionError
 
 Method = Literal["auto", "spectral", "hybrid"]
 Topology = Literal["auto", "loop", "open"]
@@ -26,9 +29,19 @@ def encode(options: Mapping[str, object], keywords: Mapping[str, str] = _KEYWORD
     for name, value in options.items():
         if isinstance(value, np.generic):
             value = value.item()
+        if name == "sigmas" and isinstance(value, np.ndarray):
+            plain[name] = value.tolist()
+            continue
         if not (value is None or isinstance(value, (str, int, float))):
             raise TypeError(f"{name} cannot be of type {type(value).__name__}")
         if isinstance(value, float) and not math.isfinite(value):
             value = str(value)  # JSON has no such number, and the engine refuses the name
         plain["matrix" if name == "kind" else name] = value
     return json.dumps(plain).encode()
+
+
+def whole(name: str, value: object, default: int | None) -> int:
+    value = default if value is None else value
+    if not isinstance(value, numbers.Integral) or int(value) < 1:
+        raise OptionError(f"{name} must be a whole number above 0, not {value!r}")
+    return int(value)

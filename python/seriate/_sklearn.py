@@ -15,8 +15,8 @@ from typing import Any, Literal, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import ComplexError, column_names, real_rows
-from ._errors import InputError
+from ._arrays import ComplexError, column_names, is_sparse, real_rows
+from ._errors import InputError, NotFiniteError
 
 _Self = TypeVar("_Self", bound="Transformer")
 _OUTPUTS = ("default", "pandas", "polars")
@@ -165,3 +165,9 @@ def _compare_names(names: list[str], fitted: list[str]) -> None:
         "The feature names should match those that were passed during fit.\n"
         + (details or "Feature names must be in the same order as they were in fit.")
     )
+
+
+def require_finite(rows: Any) -> None:
+    values = rows.data if is_sparse(rows) else rows
+    if values.size and not (np.isfinite(values.min()) and np.isfinite(values.max())):
+        raise NotFiniteError("X holds NaN or infinity, which has no neighbours: remove or repair those rows")

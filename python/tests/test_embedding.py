@@ -1,6 +1,8 @@
+import pickle
+
 import numpy as np
 import pytest
-from scipy.sparse import block_diag
+from scipy.sparse import block_diag, csr_matrix
 from sklearn import manifold
 from sklearn.metrics import pairwise_distances
 from sklearn.metrics.pairwise import laplacian_kernel
@@ -69,3 +71,28 @@ def test_mistakes_are_named(sheet, keywords, message):
 @pytest.mark.filterwarnings("ignore")
 def test_it_keeps_scikit_learns_rules():
     check_estimator(seriate.SpectralEmbedding())
+
+
+@pytest.mark.parametrize("keywords, between", [
+    ({"n_neighbors": 20}, None),
+    ({"n_neighbors": 20, "sigma": "local", "alpha": 0.5, "diffusion_time": 3}, None),
+    ({"n_neighbors": 20, "sigma": np.full(300, 0.1)}, None),
+    ({"affinity": "rbf", "gamma": 60}, None),
+    ({"affinity": "precomputed"}, lambda a, b: laplacian_kernel(a, b, gamma=20)),
+    ({"affinity": "precomputed_nearest_neighbors", "n_neighbors": 20}, pairwise_distances),
+    ({"affinity": "precomputed_nearest_neighbors", "n_neighbors": 20, "sigma": "auto"}, pairwise_distances),
+])
+def test_new_rows_continue_the_embedding(sheet, keywords, between):
+    old, new = sheet[:300], sheet[300:]
+    fitted = seriate.SpectralEmbedding(1, **keywords).fit(between(old, old) if between else old)
+    placed = pickle.loads(pickle.dumps(fitted)).transform(between(new, old) if between else new)
+    trend = np.polyfit(old[:, 0], fitted.embedding_[:, 0], 7)
+    assert np.abs(placed[:, 0] - np.polyval(trend, new[:, 0])).mean() < 0.05 * fitted.embedding_.std()
+
+
+def test_sparse_rows_give_what_dense_ones_give(sheet):
+    wide = np.hstack([sheet, np.zeros((len(sheet), 200))])
+    dense, sparse = (seriate.SpectralEmbedding(n_neighbors=12).fit(x) for x in (wide, csr_matrix(wide)))
+    assert np.allclose(sparse.embedding_, dense.embedding_, atol=1e-5)
+    assert np.allclose(sparse.transform(wide[:9] * 0.99), dense.transform(csr_matrix(wide[:9] * 0.99)), atol=1e-5)
+    assert seriate.SpectralEmbedding(affinity="rbf").fit(csr_matrix(wide)).gamma_ == 1 / 203

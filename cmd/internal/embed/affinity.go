@@ -1,6 +1,7 @@
 package embed
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -15,10 +16,10 @@ import (
 // Affinity embeds the graph whose weights are given. The diagonal is ignored, and a matrix that is not symmetric is
 // averaged with its transpose.
 func Affinity(ctx context.Context, m *formats.Pairwise, opt Options) (*Result, error) {
-	if opt.Neighbors != 0 || opt.Sigma != 0 {
+	if opt.Neighbors != 0 || opt.Sigma != 0 || opt.Sigmas != nil {
 		return nil, fault.Option("{Neighbors} and {Sigma} make a graph from rows, and an affinity is a graph already")
 	}
-	if err := checkLayout(m); err != nil {
+	if err := cmp.Or(opt.checkForMatrix(), checkLayout(m)); err != nil {
 		return nil, err
 	}
 	entries, symmetric, err := countEdges(m)
@@ -38,7 +39,11 @@ func Affinity(ctx context.Context, m *formats.Pairwise, opt Options) (*Result, e
 	if err != nil {
 		return nil, err
 	}
-	return opt.result(ctx, found)
+	result, err := opt.result(ctx, found)
+	if result.Source = fromWeights; likeness(m) > clearLikeness {
+		result.warn(ctx, "the smallest entries join the rows that are most alike, so the matrix seems to hold distances, not weights; if so, use {Matrix=distance}")
+	}
+	return result, err
 }
 
 func checkLayout(m *formats.Pairwise) error {
@@ -55,18 +60,22 @@ func checkLayout(m *formats.Pairwise) error {
 // eachEdge visits the entries off the diagonal that are not zero in float32, row by row.
 func eachEdge(m *formats.Pairwise, visit func(i, j int32, weight float32)) {
 	for i := range m.Size {
-		lo, hi := int64(i*m.Size), int64((i+1)*m.Size)
+		eachEdgeOf(m, i, visit)
+	}
+}
+
+func eachEdgeOf(m *formats.Pairwise, i int, visit func(i, j int32, weight float32)) {
+	lo, hi := int64(i*m.Size), int64((i+1)*m.Size)
+	if m.Offsets != nil {
+		lo, hi = m.Offsets[i], m.Offsets[i+1]
+	}
+	for p := lo; p < hi; p++ {
+		j := int32(p - lo)
 		if m.Offsets != nil {
-			lo, hi = m.Offsets[i], m.Offsets[i+1]
+			j = m.Columns[p]
 		}
-		for p := lo; p < hi; p++ {
-			j := int32(p - lo)
-			if m.Offsets != nil {
-				j = m.Columns[p]
-			}
-			if weight := float32(m.Values[p]); weight != 0 && int(j) != i {
-				visit(int32(i), j, weight)
-			}
+		if weight := float32(m.Values[p]); weight != 0 && int(j) != i {
+			visit(int32(i), j, weight)
 		}
 	}
 }

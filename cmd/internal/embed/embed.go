@@ -1,5 +1,5 @@
-// Package embed is what seriate embed and the C interface share: from rows or affinities as users have them, through
-// package embedding, to coordinates and their summary.
+// Package embed is what seriate embed, seriate neighbors and the C interface share: from rows, distances or affinities
+// as users have them, through packages knn and embedding, to neighbours or coordinates and their summary.
 package embed
 
 import (
@@ -11,8 +11,10 @@ import (
 
 	"github.com/spectral-seriation/seriate/embedding"
 	"github.com/spectral-seriation/seriate/internal/fault"
+	"github.com/spectral-seriation/seriate/internal/message"
 	"github.com/spectral-seriation/seriate/internal/parallel"
 	"github.com/spectral-seriation/seriate/kernels"
+	"github.com/spectral-seriation/seriate/knn"
 	"github.com/spectral-seriation/seriate/sparsegraph"
 )
 
@@ -23,21 +25,22 @@ const (
 	baseBytes = 24 << 20
 )
 
-// Options are the command's flags. A zero leaves the default.
+// The values of Summary.Source.
+const fromRows, fromDistances, fromWeights = "rows", "distance", "similarity"
+
+// Options are the command's flags. A zero leaves the default, which for the recall is 1.
 type Options struct {
+	Search
 	Components int `json:"components"`
-	Neighbors  int `json:"neighbors"`
-	// Sigma is in the input's units, or embedding.MedianSigma.
-	Sigma     float64 `json:"-"`
-	Laplacian string  `json:"laplacian"`
+	// Sigma is in the input's units, or embedding.MedianSigma or LocalSigma. Sigmas gives each row its own.
+	Sigma     float64   `json:"-"`
+	Sigmas    []float64 `json:"sigmas"`
+	Laplacian string    `json:"laplacian"`
+	Alpha     float64   `json:"alpha"`
 	// DiffusionTime, if set, asks for the diffusion map after so many steps.
 	DiffusionTime *int    `json:"diffusion_time"`
 	Tolerance     float64 `json:"tolerance"`
 	Seed          uint64  `json:"seed"`
-	Threads       int     `json:"-"`
-	// Memory bounds the whole process, of which the input already takes Held.
-	Memory, Held int64                               `json:"-"`
-	Progress     func(stage string, done, total int) `json:"-"`
 }
 
 // Summary describes an embedding. Its lists leave out the trivial pair, as the coordinates do.
@@ -45,8 +48,13 @@ type Summary struct {
 	Format        int       `json:"format"`
 	Rows          int       `json:"rows"`
 	Components    int       `json:"components"`
+	Source        string    `json:"source"`
 	Neighbors     int       `json:"neighbors"`
+	Metric        string    `json:"metric,omitempty"`
+	Recall        float64   `json:"recall,omitempty"`
 	Sigma         float64   `json:"sigma"`
+	LocalSigma    bool      `json:"local_sigma"`
+	Alpha         float64   `json:"alpha"`
 	Laplacian     string    `json:"laplacian"`
 	DiffusionTime *int      `json:"diffusion_time"`
 	Eigenvalues   []float64 `json:"eigenvalues"`
@@ -81,8 +89,12 @@ func (o Options) Validate() error {
 	switch {
 	case o.Components < 1:
 		return fault.Option("{Components} must be at least 1, and is %d", o.Components)
-	case o.Neighbors < 0:
-		return fault.Option("{Neighbors} must be at least 1, and is %d", o.Neighbors)
+	case o.Alpha-o.Alpha != 0:
+		return fault.Option("{Alpha} must be a number, and is %g", o.Alpha)
+	case o.Alpha != 0 && o.Laplacian == sparsegraph.Density.String():
+		return fault.Option("{Laplacian=%s} is {Alpha=%d} already, so give one or the other", o.Laplacian, 1)
+	case o.Sigma != 0 && o.Sigmas != nil:
+		return fault.Option("give {Sigma} or {Sigmas}, not both")
 	case !known:
 		return fault.Option("{Laplacian} must be random-walk, symmetric, density or averaged, not %q", o.Laplacian)
 	case o.DiffusionTime != nil && *o.DiffusionTime < 0:
@@ -91,10 +103,13 @@ func (o Options) Validate() error {
 		return fault.Option("{DiffusionTime} needs a random walk, and {Laplacian=%s} has none", o.Laplacian)
 	case o.Tolerance != 0 && !(o.Tolerance >= 1e-7 && o.Tolerance < 1):
 		return fault.Option("{Tolerance} must be at least 1e-7, the limit of float32, and below 1; it is %g", o.Tolerance)
-	case o.Threads < 0:
-		return fault.Option("{Threads} cannot be negative, and is %d", o.Threads)
-	case o.Memory < 0:
-		return fault.Option("{Memory} cannot be negative, and is %d", o.Memory)
+	}
+	return o.Search.Validate()
+}
+
+func (o Options) checkForMatrix() error {
+	if metric, _ := o.metric(); o.Recall != 0 || metric != knn.Euclidean {
+		return fault.Option("{Recall} and {Metric} are for a search among rows, and a matrix needs none")
 	}
 	return nil
 }
@@ -108,12 +123,6 @@ func (o Options) laplacian() (sparsegraph.Laplacian, bool) {
 	return sparsegraph.RandomWalk, o.Laplacian == "" || o.Laplacian == "auto"
 }
 
-func (o Options) report(stage string, done int) {
-	if o.Progress != nil {
-		o.Progress(stage, done, 0)
-	}
-}
-
 // engine returns the solver's options for so many rows, whose copy in memory takes so many bytes.
 func (o Options) engine(rows int, bytes int64) (opt embedding.Options, err error) {
 	if err := o.Validate(); err != nil {
@@ -122,7 +131,7 @@ func (o Options) engine(rows int, bytes int64) (opt embedding.Options, err error
 	if o.Components >= rows {
 		return opt, fault.Option("{Components=%d} needs more rows than that, and the input has %d", o.Components, rows)
 	}
-	opt = embedding.Options{Count: o.Components + 1, Tolerance: o.Tolerance, Seed: o.Seed, Threads: o.Threads,
+	opt = embedding.Options{Count: o.Components + 1, Alpha: o.Alpha, Recall: o.Recall, Cluster: o.Cluster, Tolerance: o.Tolerance, Seed: o.Seed, Threads: o.Threads,
 		Progress: func(products int) { o.report("eigenvectors", products) }}
 	opt.Laplacian, _ = o.laplacian()
 	opt.Memory, err = o.left(bytes)
@@ -132,7 +141,7 @@ func (o Options) engine(rows int, bytes int64) (opt embedding.Options, err error
 func (o Options) result(ctx context.Context, found *embedding.Result) (*Result, error) {
 	kind, _ := o.laplacian()
 	r := &Result{Part: found.Parts, vectors: found.Vectors[1:], Summary: Summary{
-		Format: summaryFormat, Rows: len(found.Vectors[0]), Components: o.Components, Laplacian: kind.String(),
+		Format: summaryFormat, Rows: len(found.Vectors[0]), Components: o.Components, Laplacian: kind.String(), Alpha: o.Alpha,
 		DiffusionTime: o.DiffusionTime, Eigenvalues: found.Values[1:], Residuals: found.Residuals[1:], Parts: 1,
 		Products: found.Products, Kernel: kernels.Name(), Threads: parallel.Workers(o.Threads), Warnings: []string{},
 	}}
@@ -188,10 +197,42 @@ func (r *Result) warnOfParts(trivial []float32) {
 	}
 }
 
-func (o Options) neighborhood(rows int, unit float64) embedding.Neighborhood {
-	near := embedding.Neighborhood{Neighbors: min(cmp.Or(o.Neighbors, defaultNeighbors), rows-1), Sigma: o.Sigma}
-	if o.Sigma > 0 {
-		near.Sigma = min(max(o.Sigma/unit, math.SmallestNonzeroFloat64), math.MaxFloat64)
+// warn adds a warning that names options.
+func (r *Result) warn(ctx context.Context, format string, args ...any) {
+	r.Warnings = append(r.Warnings, message.SpellingOf(ctx).Error(message.Errorf(format, args...)).Error())
+}
+
+// resultOfNeighbors is result for a graph of k neighbours.
+func (o Options) resultOfNeighbors(ctx context.Context, found *embedding.Result, k int, sigma float64) (*Result, error) {
+	const manyCopies = 0.01
+	r, err := o.result(ctx, found)
+	r.Neighbors, r.Sigma, r.LocalSigma = k, sigma, o.Sigma == embedding.LocalSigma || o.Sigmas != nil
+	if k == r.Rows-1 && k > 2 && sigma == 0 {
+		r.warn(ctx, "every row is joined to all %d others alike, so the coordinates are noise; lower {Neighbors}, or use {Sigma=auto}", k)
 	}
-	return near
+	if float64(found.Copies) > manyCopies*float64(r.Rows) {
+		r.warn(ctx, "%d rows have only copies of themselves as neighbours, which distorts the graph around them; keep one of each", found.Copies)
+	}
+	return r, err
+}
+
+// neighbors returns how many each row chooses. Few rows choose fewer, since a graph that is nearly complete has no shape.
+func (o Options) neighbors(rows int) int {
+	return min(cmp.Or(o.Neighbors, min(defaultNeighbors, max(rows/3, 2))), rows-1)
+}
+
+// bandwidths gives the engine the rows' own, and returns the common one, in multiples of a unit.
+func (o Options) bandwidths(engine *embedding.Options, unit float64) float64 {
+	engine.Sigmas = slices.Clone(o.Sigmas)
+	for i, sigma := range o.Sigmas {
+		engine.Sigmas[i] = inUnit(sigma, unit)
+	}
+	return inUnit(o.Sigma, unit)
+}
+
+func inUnit(sigma, unit float64) float64 {
+	if !(sigma > 0 && sigma <= math.MaxFloat64) {
+		return sigma
+	}
+	return min(max(sigma/unit, math.SmallestNonzeroFloat64), math.MaxFloat64)
 }

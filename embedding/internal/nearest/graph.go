@@ -4,27 +4,39 @@ package nearest
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/spectral-seriation/seriate/internal/fault"
 	"github.com/spectral-seriation/seriate/internal/hugepage"
 	"github.com/spectral-seriation/seriate/internal/parallel"
-	"github.com/spectral-seriation/seriate/internal/robust"
-	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/knn"
 	"github.com/spectral-seriation/seriate/sparsegraph"
 )
 
-// Graph has a row for each point, numbered so that close points have close rows. A row's columns are in no order.
+// Graph has a row for each point. A row's columns are in no order.
 type Graph struct {
 	sparsegraph.CSR
-	// Order gives each row's point.
-	Order []int32
-	Sigma float64
+	About
 }
 
-// The Gaussian's exponent stops at a floor. Below 10⁻⁶, float32 could not resolve the eigenvalue of a few stray points.
-// A bandwidth that was chosen for the typical point needs 10⁻², or such strays would take the lowest eigenvectors.
-const leastExponent, leastAutomaticExponent = -6 * math.Ln10, -2 * math.Ln10
+// About says how a graph came out.
+type About struct {
+	// Order gives each row's point, if they were numbered so that close points have close rows.
+	Order         []int32
+	Sigma, Recall float64
+	// Copies counts the rows whose neighbours are all at distance 0.
+	Copies int
+}
+
+func describe(near *knn.Neighbors, kernel Kernel) About {
+	about := About{Sigma: kernel.Sigma, Recall: near.Recall}
+	for i, end := range near.Offsets[1:] {
+		if end > near.Offsets[i] && near.Dist2[end-1] == 0 {
+			about.Copies++
+		}
+	}
+	return about
+}
 
 // maxShares is the most runs of rows that send their edges at once, each with a counter for every row.
 const maxShares = 8
@@ -37,9 +49,10 @@ func Bytes(rows, dims, k int) (building, kept int64) {
 	return max(searching, lists+kept+n*(16+4*maxShares)), kept
 }
 
-// Build joins each point to its k nearest others, by half an edge from either end. A sigma above 0 weighs the edges by
-// a Gaussian, and one below 0 stands for the median distance to the last neighbour.
-func Build(ctx context.Context, points []float32, dims, k int, sigma float64, threads int) (*Graph, error) {
+// Build joins each point to its nearest others, by half an edge from either end. It returns nil on a rank that is not
+// the root.
+func Build(ctx context.Context, points []float32, dims int, search knn.Options, kernel Kernel) (*Graph, error) {
+	k, threads := search.K, search.Threads
 	for at, x := range points {
 		if x-x != 0 {
 			return nil, fault.Of(fault.ErrNotFinite, "row %d holds %g in column %d: remove or repair it", at/dims, x, at%dims)
@@ -49,34 +62,61 @@ func Build(ctx context.Context, points []float32, dims, k int, sigma float64, th
 	if err != nil {
 		return nil, err
 	}
-	found, err := knn.Search(ctx, sorted, dims, knn.Options{K: k, Threads: threads})
+	found, err := knn.Search(ctx, sorted, dims, search)
+	if found == nil || err != nil {
+		return nil, err
+	}
+	if kernel.Own != nil {
+		given := kernel.Own
+		kernel.Own = make([]float64, len(order))
+		for i, point := range order {
+			kernel.Own[i] = given[point]
+		}
+	}
+	l := lists{Neighbors: found, k: k, last: make([]uint64, len(order)), kernel: kernel.settle(found), exact: search.Recall == 0 || search.Recall == 1}
+	for i := range l.last {
+		l.last[i] = key(found.Dist2[(i+1)*k-1], found.Index[(i+1)*k-1])
+	}
+	g := &Graph{About: describe(found, l.kernel)}
+	g.Order = order
+	return g, l.join(ctx, g, threads)
+}
+
+// Join is Build for lists of any lengths, whose distances need not be symmetric. An edge takes the nearer of its two.
+func Join(ctx context.Context, near *knn.Neighbors, kernel Kernel, threads int) (*Graph, error) {
+	kernel = kernel.settle(near)
+	n, from, weights := len(near.Offsets)-1, make([]int32, len(near.Index)), make([]float32, len(near.Index))
+	if err := parallel.Ranges(ctx, threads, n, 1<<10, func(_, first, last int) error {
+		for i := first; i < last; i++ {
+			lo, hi := near.Offsets[i], near.Offsets[i+1]
+			kernel.weigh(weights[lo:hi], i, near.Index[lo:hi], near.Dist2[lo:hi])
+			for p := lo; p < hi; p++ {
+				j := near.Index[p]
+				if from[p] = int32(i); int(j) == i {
+					return fault.Input("row %d is listed among its own neighbours", i)
+				} else if !slices.Contains(near.Index[near.Offsets[j]:near.Offsets[j+1]], int32(i)) {
+					weights[p] /= 2
+				}
+			}
+		}
+		return nil
+	}); err != nil {
+		return nil, err
+	}
+	g, err := sparsegraph.FromEdges(n, from, near.Index, weights)
 	if err != nil {
 		return nil, err
 	}
-	l := lists{Neighbors: found, k: k, last: make([]uint64, len(order))}
-	reach := make([]float32, 0, len(order))
-	for i := range l.last {
-		at := (i+1)*k - 1
-		if l.last[i] = key(found.Dist2[at], found.Index[at]); sigma < 0 && found.Dist2[at] > 0 {
-			reach = append(reach, found.Dist2[at])
-		}
-	}
-	if l.floor = leastExponent; sigma < 0 {
-		l.floor = leastAutomaticExponent
-	}
-	if sigma = max(sigma, 0); len(reach) > 0 {
-		sigma = math.Sqrt(robust.Median(reach))
-	}
-	g := &Graph{Order: order, Sigma: sigma}
-	return g, l.join(ctx, g, threads)
+	return &Graph{*g, describe(near, kernel)}, nil
 }
 
 // lists holds k neighbours for each row.
 type lists struct {
 	*knn.Neighbors
-	k     int
-	last  []uint64 // the key of each row's last neighbour
-	floor float64  // of the Gaussian's exponent
+	k      int
+	last   []uint64 // the key of each row's last neighbour
+	kernel Kernel
+	exact  bool
 }
 
 // key orders neighbours as knn does.
@@ -116,11 +156,15 @@ func (l *lists) join(ctx context.Context, g *Graph, threads int) error {
 }
 
 // count adds one to the counter of each of row i's neighbours that did not choose it too, and marks those in the sign
-// of their distances. Distances are symmetric to the bit, so the end of the neighbour's list tells, without a search.
+// of their distances. Distances are symmetric to the bit, so the end of the neighbour's list tells, without a search
+// unless that list may have missed some.
 func (l *lists) count(i int, counts []int32) {
 	index, dist2, last := l.Index[i*l.k:][:l.k], l.Dist2[i*l.k:][:l.k], l.last
 	for c, j := range index {
 		oneWay := uint32((last[j] - key(dist2[c], int32(i))) >> 63)
+		if !l.exact && oneWay == 0 && !slices.Contains(l.Index[int(j)*l.k:][:l.k], int32(i)) {
+			oneWay = 1
+		}
 		counts[j] += int32(oneWay)
 		dist2[c] = math.Float32frombits(math.Float32bits(dist2[c]) | oneWay<<31)
 	}
@@ -132,7 +176,7 @@ func (l *lists) fill(g *Graph, i int, next []int32) {
 	columns, weights = columns[:l.k], weights[:l.k]
 	dist2 := l.Dist2[i*l.k:][:l.k]
 	copy(columns, l.Index[i*l.k:])
-	gaussian(weights, dist2, g.Sigma, l.floor)
+	l.kernel.weigh(weights, i, columns, dist2)
 	// They are listed over the row's spent indices first, since a branch on each edge could not be predicted.
 	oneWay, count := l.Index[i*l.k:][:l.k], uint32(0)
 	for c, d := range dist2 {
@@ -145,18 +189,4 @@ func (l *lists) fill(g *Graph, i int, next []int32) {
 		weights[c], g.Columns[at], g.Weights[at] = half, int32(i), half
 		next[j]++
 	}
-}
-
-func gaussian(weights, dist2 []float32, sigma, floor float64) {
-	if sigma == 0 {
-		for c := range weights {
-			weights[c] = 1
-		}
-		return
-	}
-	sharpness := min(0.5/sigma/sigma, math.MaxFloat64)
-	for c := range weights {
-		weights[c] = float32(max(-sharpness*math.Abs(float64(dist2[c])), floor))
-	}
-	kernels.Exp(weights, weights)
 }

@@ -93,3 +93,8 @@ func expand[T float32 | float64](m *Sparse, dst []T, first int) error {
 	}
 	return err
 }
+
+// CSR returns the matrix's own arrays.
+func (m *Sparse) CSR() (offsets []int64, columns []int32, values []float64) {
+	return m.Offsets, m.Columns, m.Values
+}
