@@ -1,6 +1,7 @@
 package bench_test
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -38,13 +39,16 @@ type madeData struct {
 	oracleError float64 // 0 if there is no oracle
 }
 
+// dataRoot is where data sets are kept, which is only for this benchmark unless a folder is named.
+func dataRoot(b *testing.B) string {
+	root, err := filepath.Abs(cmp.Or(os.Getenv("SERIATE_BENCH_DATA"), b.TempDir()))
+	fatalIf(b, cmp.Or(err, os.MkdirAll(root, 0o777)))
+	return root
+}
+
 // folder makes the data unless it has been kept. The command writes a folder whole or not at all.
 func (d dataset) folder(b *testing.B, program string) string {
-	root := os.Getenv("SERIATE_BENCH_DATA")
-	if root == "" {
-		root = b.TempDir()
-	}
-	folder := filepath.Join(root, d.name)
+	folder := filepath.Join(dataRoot(b), d.name)
 	if _, err := os.Stat(filepath.Join(folder, "x.npy")); err != nil {
 		args := append([]string{"synth", "-o", folder}, d.args...)
 		if d.volume != "" {

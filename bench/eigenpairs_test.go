@@ -95,9 +95,8 @@ func BenchmarkEigenpairs(b *testing.B) {
 				ours = min(ours, time.Since(start).Seconds())
 			}
 			folder := b.TempDir()
-			saveArray(b, filepath.Join(folder, "offsets.npy"), g.Offsets, len(g.Offsets))
-			saveArray(b, filepath.Join(folder, "columns.npy"), g.Columns, len(g.Columns))
-			saveArray(b, filepath.Join(folder, "weights.npy"), g.Weights, len(g.Weights))
+			copy(g.Weights, weights)
+			saveGraph(b, folder, g)
 			args, quickest, hastiest := []string{folder, fmt.Sprint(test.pairs), fmt.Sprint(residual)}, math.Inf(1), math.Inf(1)
 			for name, runs := range map[string][]solverRun{
 				"arpack":  runARPACK(b, slices.Concat(args, strings.Fields(test.arpack))),
@@ -120,11 +119,24 @@ func BenchmarkEigenpairs(b *testing.B) {
 	}
 }
 
+// saveGraph normalises a graph, and writes it for the peers.
+func saveGraph(b *testing.B, folder string, g *sparsegraph.CSR) {
+	affinity, err := sparsegraph.Normalize(b.Context(), g, sparsegraph.Symmetric, 0)
+	if err != nil {
+		b.Fatal(err)
+	}
+	null, _ := affinity.Stationary()
+	saveArray(b, filepath.Join(folder, "null.npy"), null, len(null))
+	saveArray(b, filepath.Join(folder, "offsets.npy"), g.Offsets, len(g.Offsets))
+	saveArray(b, filepath.Join(folder, "columns.npy"), g.Columns, len(g.Columns))
+	saveArray(b, filepath.Join(folder, "weights.npy"), g.Weights, len(g.Weights))
+}
+
 // solverRun is what a peer prints for one setting. Its values are the affinity's, the largest first.
 type solverRun struct {
-	Setting           string
-	Seconds, Residual float64
-	Values            []float64
+	Setting                      string
+	Seconds, Residual, Megabytes float64
+	Values                       []float64
 }
 
 func runARPACK(b *testing.B, args []string) (runs []solverRun) {

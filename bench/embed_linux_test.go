@@ -17,7 +17,8 @@ import (
 )
 
 // BenchmarkEmbed times seriate embed as a process, with 2 components and 30 neighbours, against cKDTree with ARPACK
-// ("expert") and scikit-learn's solvers. A peer's time leaves out its interpreter's start and imports, and it is stopped
+// ("expert"), shift-invert or multigrid, and against scikit-learn's solvers.
+// A peer's time leaves out its interpreter's start and imports, and it is stopped
 // once it has taken a given multiple of ours. Its angle is the sine of the widest between its embedding and ours.
 func BenchmarkEmbed(b *testing.B) {
 	const components, neighbors, startUp = 2, 30, 2 * time.Second
@@ -29,11 +30,11 @@ func BenchmarkEmbed(b *testing.B) {
 		patience int
 	}{
 		{"hsp90-latents", func(b *testing.B) string { return testenv.Shared(b, "data", "harder", "hsp90-latents", "x.npy") },
-			[]string{"expert", "lobpcg", "arpack"}, 100},
+			[]string{"expert", "inverse", "multigrid", "lobpcg", "amg"}, 100},
 		{"sheet-1e6", func(b *testing.B) string {
 			return filepath.Join(curveData("sheet", 1e6, 8).folder(b, program), "x.npy")
 		},
-			[]string{"expert", "lobpcg"}, 32},
+			[]string{"expert", "inverse", "multigrid"}, 16},
 	} {
 		b.Run(test.name, func(b *testing.B) {
 			input, folder, wall, peak := test.input(b), "", time.Duration(math.MaxInt64), 0.0
@@ -56,7 +57,7 @@ func BenchmarkEmbed(b *testing.B) {
 			for _, solver := range test.solvers {
 				var printed struct{ Seconds float64 }
 				theirs := b.TempDir()
-				result := peer.Measure(b, peer.Script{Name: "embed.py", Modules: []string{"sklearn"}, Limit: time.Duration(test.patience)*wall + startUp,
+				result := peer.Measure(b, peer.Script{Name: "embed.py", Modules: []string{"sklearn", "pyamg"}, Limit: time.Duration(test.patience)*wall + startUp,
 					Args: []string{input, theirs, strconv.Itoa(components), strconv.Itoa(neighbors), solver}}, &printed)
 				if result.Stopped {
 					b.ReportMetric(float64(test.patience), "≥×"+solver)

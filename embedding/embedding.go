@@ -111,10 +111,11 @@ type problem struct {
 	graph      *sparsegraph.CSR
 	affinity   *sparsegraph.Affinity
 	stationary []float32
-	exact      bool      // stationary is the first eigenvector
-	order      []int32   // each row's number in the caller's graph, or nil if that is the same
-	factors    []float32 // what recover multiplies by, in that numbering
-	inverted   bool      // a factor has been used, which no other route betters
+	exact      bool         // stationary is the first eigenvector
+	order      []int32      // each row's number in the caller's graph, or nil if that is the same
+	moveBack   func() error // gives the caller's graph its weights again, after which the problem's is void
+	factors    []float32    // what recover multiplies by, in that numbering
+	inverted   bool         // a factor has been used, which no other route betters
 	products   int
 }
 

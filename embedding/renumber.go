@@ -40,7 +40,7 @@ func scattered(g *sparsegraph.CSR, width int) bool {
 var regionRows = [...]int{1 << 15, 1 << 12, 1 << 9}
 
 // renumber gives neighbours close numbers, if products would otherwise wait on memory and there is room for a copy of
-// the columns. The weights move within their own array.
+// the columns. The weights move within their own array, until moveBack.
 func (p *problem) renumber(ctx context.Context) error {
 	g, n := p.graph, p.graph.Size()
 	copyBytes := 4*int64(len(g.Columns)) + 24*int64(n)
@@ -60,12 +60,16 @@ func (p *problem) renumber(ctx context.Context) error {
 			return nil
 		})
 	}
-	// The new columns' memory holds the weights on their way.
+	// The new columns' memory holds the weights on their way there and back.
 	staged := unsafe.Slice((*float32)(unsafe.Pointer(&moved.Columns[0])), len(g.Weights))
 	if err := eachRow(func(from, to int64, at int) { copy(staged[at:], g.Weights[from:to]) }); err != nil {
 		return err
 	}
 	copy(g.Weights, staged)
+	p.moveBack = func() error {
+		copy(staged, g.Weights)
+		return eachRow(func(from, to int64, at int) { copy(g.Weights[from:to], staged[at:]) })
+	}
 	p.graph, p.order, p.stationary = moved, order, gather(p.stationary, order)
 	p.spend(copyBytes)
 	return eachRow(func(from, to int64, at int) {

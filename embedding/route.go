@@ -1,6 +1,7 @@
 package embedding
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -29,6 +30,9 @@ func (p *problem) solve(ctx context.Context) (*Result, error) {
 	result, err := p.solveQuickly(ctx)
 	if stuck(err) || err == nil && !p.inverted && result.Values[1] < resolvable {
 		result, err = p.solveSurely(ctx, result, err)
+	}
+	if p.moveBack != nil {
+		err = cmp.Or(err, p.moveBack())
 	}
 	if err != nil {
 		return nil, err

@@ -149,7 +149,9 @@ func seriateGoEmbedPlace(summary *C.char, embedded, rows, more *C.seriate_rows, 
 			return nil, errNull
 		}
 		var model embed.Model
-		if err := json.Unmarshal([]byte(C.GoString(summary)), &model.Summary); err != nil {
+		// A whole description has the summary under a key of its own.
+		text := []byte(C.GoString(summary))
+		if err := cmp.Or(json.Unmarshal(text, &model.Summary), json.Unmarshal(text, &struct{ Summary *embed.Summary }{&model.Summary})); err != nil {
 			return nil, fault.Of(fault.ErrModel, "the embedding's summary cannot be read: %w", err)
 		}
 		search, err := parseSearch(C.GoString(options))

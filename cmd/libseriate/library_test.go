@@ -60,13 +60,14 @@ func TestSharedLibrary(t *testing.T) {
 	library := filepath.Join(dir, "libseriate.so")
 	run(t, ".", "go", "build", "-buildmode=c-shared", "-o", library, ".")
 	copyFiles(t, dir, func(path string) bool {
-		return strings.HasPrefix(path, "python/") || path == "cmd/libseriate/seriate.h" || strings.HasPrefix(path, "cmd/libseriate/testdata/")
+		return strings.HasPrefix(path, "python/") || path == "docs/python.md" || path == "cmd/libseriate/seriate.h" || strings.HasPrefix(path, "cmd/libseriate/testdata/")
 	})
 	settings := []string{"SERIATE_LIBRARY=" + library, "PYTHONPATH=" + filepath.Join(dir, "python")}
 
 	// testdata/abi1 holds the header as it was first released, and is never brought up to date.
 	for _, c := range []struct{ name, header, program string }{
 		{"C", ".", "example.c"}, {"C, with the first header", "testdata/abi1", "example.c"}, {"C, shapes", ".", "shapes.c"},
+		{"C, embedding", ".", "embed.c"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			run(t, dir, compiler, "-std=c99", "-Wall", "-Wextra", "-Werror", "-o", "example",
@@ -77,6 +78,12 @@ func TestSharedLibrary(t *testing.T) {
 	t.Run("Python", func(t *testing.T) {
 		python := testenv.Python(t, "numpy", "pytest", "scipy", "sklearn", "pandas")
 		t.Log(run(t, dir, append(settings, python, "-m", "pytest", "-q", "python/tests")...))
+	})
+	t.Run("Python, with the current scanpy and scikit-learn", func(t *testing.T) {
+		testenv.Slow(t, "scanpy and UMAP compile for half a minute")
+		python := testenv.Python(t, "pytest", "scanpy", "umap")
+		t.Log(run(t, dir, append(settings, python, "-m", "pytest", "-q", "python/tests/ecosystem", "python/tests/test_neighbors.py",
+			"python/tests/test_embedding.py")...))
 	})
 	t.Run("the command's models", func(t *testing.T) {
 		python := testenv.Python(t, "numpy")

@@ -127,9 +127,10 @@ int seriate_embed(const seriate_rows *rows, const seriate_matrix *affinity, cons
                   int64_t *part, seriate_handle *job, seriate_error *error);
 
 /*
- * Starts a job that places more rows in an embedding, and fills placed with their coordinates. It takes the JSON of that
- * embedding's "summary", its coordinates, and the rows that it was made from. If it was made from a matrix, rows is NULL
- * and more has a column for each embedded row. The keys of options are recall, threads and memory.
+ * Starts a job that places more rows in an embedding, and fills placed with their coordinates. It takes what
+ * seriate_describe gave for the embedding, or a summary.json, ended by a zero; its coordinates; and the rows that it was
+ * made from. If it was made from a matrix, rows is NULL and more has a column for each embedded row. The keys of options
+ * are recall, threads and memory.
  */
 int seriate_embed_place(const char *summary, const seriate_rows *embedding, const seriate_rows *rows,
                         const seriate_rows *more, const char *options, double *placed, seriate_handle *job,

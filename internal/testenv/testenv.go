@@ -48,11 +48,12 @@ func Command(tb testing.TB, names ...string) string {
 	return ""
 }
 
-// Python returns an interpreter that can import the modules: $SERIATE_PYTHON, the system's, or the one on PATH.
+// Python returns an interpreter that can import the modules: $SERIATE_PYTHON, the system's, the one on PATH, or
+// $SERIATE_CONDA_PYTHON, which has what Debian lacks.
 func Python(tb testing.TB, modules ...string) string {
 	tb.Helper()
 	imports := "import " + strings.Join(append([]string{"sys"}, modules...), ", ")
-	for _, python := range []string{os.Getenv("SERIATE_PYTHON"), "/usr/bin/python3", "python3"} {
+	for _, python := range []string{os.Getenv("SERIATE_PYTHON"), "/usr/bin/python3", "python3", os.Getenv("SERIATE_CONDA_PYTHON")} {
 		if python != "" && exec.Command(python, "-c", imports).Run() == nil {
 			return python
 		}

@@ -168,6 +168,8 @@ def _compare_names(names: list[str], fitted: list[str]) -> None:
 
 
 def require_finite(rows: Any) -> None:
+    if not rows.shape[0]:
+        raise InputError("X has no rows")
     values = rows.data if is_sparse(rows) else rows
     if values.size and not (np.isfinite(values.min()) and np.isfinite(values.max())):
         raise NotFiniteError("X holds NaN or infinity, which has no neighbours: remove or repair those rows")

@@ -42,8 +42,9 @@ def test_many_rows_are_searched_to_the_recall():
 
 def test_it_serves_a_pipeline_and_survives_a_pickle():
     x = np.random.default_rng(0).normal(size=(200, 2)) + 20 * (np.arange(200) % 2)[:, None]
-    both = make_pipeline(seriate.KNeighborsTransformer(n_neighbors=20), DBSCAN(eps=6, metric="precomputed"))
-    assert np.array_equal(both.fit_predict(x), np.arange(200) % 2)
+    both, theirs = (make_pipeline(each.KNeighborsTransformer(n_neighbors=20), DBSCAN(metric="precomputed"))
+                    for each in (seriate, neighbors))
+    assert np.array_equal(labels := both.fit_predict(x), theirs.fit_predict(x)) and labels.max() >= 1
     assert (pickle.loads(pickle.dumps(both[0])).transform(x) != both[0].transform(x)).nnz == 0
 
 

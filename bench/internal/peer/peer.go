@@ -91,6 +91,10 @@ func Run(ctx context.Context, python string, script Script) (Result, error) {
 	cmd := exec.CommandContext(ctx, python, append([]string{"-c", launcher, path}, script.Args...)...)
 	cmd.Env, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = Environment(script.Threads), &stdout, &stderr, time.Second
 
+	if _, err := os.Stat(filepath.Join(python, "..", "..", "conda-meta")); err == nil { // its OpenBLAS knows recent processors
+		cmd.Env = slices.DeleteFunc(cmd.Env, func(entry string) bool { return strings.HasPrefix(entry, "OPENBLAS_CORETYPE=") })
+	}
+
 	start := time.Now()
 	err := cmd.Run()
 	result := Result{Wall: time.Since(start)}
