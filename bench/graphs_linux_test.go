@@ -86,6 +86,12 @@ func BenchmarkGivenGraph(b *testing.B) {
 				})
 				ours, held = min(ours, seconds), max(held, megabytes)
 			}
+			copy(g.Weights, weights)
+			both, _ := growthOf(b, func() {
+				_, err := embedding.Solve(b.Context(), g, embedding.Options{Count: test.vectors + 1, Threads: 2})
+				fatalIf(b, err)
+			})
+			b.ReportMetric(both, "two-threads-s")
 			var runs []solverRun
 			peer.Measure(b, peer.Script{Name: "arpack.py", Modules: []string{"scipy"}, Threads: 1,
 				Args: append([]string{folder, fmt.Sprint(test.vectors + 1), fmt.Sprint(residual)}, strings.Fields(test.settings)...)}, &runs)

@@ -68,7 +68,7 @@ func BenchmarkRecall(b *testing.B) {
 		settings string
 	}{
 		{"cells", 200_000, "faiss/IVF1024,Flat pynndescent/18/8/0.01"},
-		{"cells", 800_000, "faiss/IVF2048,Flat pynndescent/20/8/0.02"},
+		{"cells", 800_000, "faiss/IVF2048,Flat pynndescent/23/8/0.02"},
 		{"images", 70_000, "faiss/IVF256,PQ196x4fs,RFlat pynndescent/18/8/0.02"},
 		{"directions", 100_000, "faiss/IVF512,Flat pynndescent/18/8/0.02"},
 		{"latents", 500_000, "faiss/IVF2048,Flat pynndescent/18/8/0.02"},

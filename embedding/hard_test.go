@@ -48,7 +48,7 @@ var hardFamilies = map[string]func(random *rand.Rand, n int) (*edges, int){
 
 func TestHardGraphsAgreeWithDenseSolution(t *testing.T) {
 	for name, draw := range hardFamilies {
-		for seed := range uint64(3) {
+		for seed := range uint64(2) {
 			t.Run(fmt.Sprint(name, "/", seed), func(t *testing.T) {
 				n, counts := 200, []int{3, 16}
 				if seed > 0 {

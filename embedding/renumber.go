@@ -23,6 +23,9 @@ const cacheBytes = 2 << 20
 // on memory.
 func scattered(g *sparsegraph.CSR, width int) bool {
 	const sample = 256
+	if 4*width*g.Size() <= cacheBytes {
+		return false
+	}
 	far, all := 0, 0
 	for s := range sample {
 		i := s * g.Size() / sample

@@ -97,8 +97,11 @@ func (p *problem) canSample() bool { return p.exact && p.fits(sampledBytes(p.gra
 // suitsMultigrid reports whether the graph is so many hops across that multigrid beats products. More eigenpairs
 // favour products, since the gap after the last is wider and multigrid's dense work grows as their square.
 func (p *problem) suitsMultigrid() bool {
-	n := p.graph.Size()
-	return n >= 200*lobpcg.Width(p.unknown()) && hops(p.graph) >= 4+p.Count/2 && p.fits(multigridBytes(p.graph, p.unknown()))
+	n, enough := p.graph.Size(), min(4+p.Count/8, 8)
+	if n >= coarseFrom { // where products start from a guess, and multigrid's blocks leave the cache
+		enough = max(enough, 3+p.Count/2)
+	}
+	return n >= 200*lobpcg.Width(p.unknown()) && hops(p.graph) >= enough && p.fits(multigridBytes(p.graph, p.unknown()))
 }
 
 // hops returns how many hops from the middle row it takes to reach a sixteenth of the rows. Products need about as many

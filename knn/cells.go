@@ -9,6 +9,7 @@ import (
 	"github.com/spectral-seriation/seriate/internal/argsort"
 	"github.com/spectral-seriation/seriate/internal/hugepage"
 	"github.com/spectral-seriation/seriate/internal/parallel"
+	"github.com/spectral-seriation/seriate/internal/robust"
 	"github.com/spectral-seriation/seriate/kernels"
 )
 
@@ -155,18 +156,22 @@ type task struct {
 
 func (c *cells) searchSelf(ctx context.Context, r request) error {
 	if r.want > mostWanted {
-		return c.byTiles(ctx, r, func(t *tiles) error { return t.searchSelf(ctx, r) })
+		return c.byTiles(ctx, r, true, nil)
 	}
+	return c.answer(ctx, c.ownTask(r))
+}
+
+func (c *cells) ownTask(r request) *task {
 	t := &task{request: r, self: true, rows: c.points, space: c.space}
 	for g, own := range c.list {
 		t.add(own.members, g)
 	}
-	return c.answer(ctx, t)
+	return t
 }
 
 func (c *cells) search(ctx context.Context, queries []float32, r request) (err error) {
 	if r.want > mostWanted {
-		return c.byTiles(ctx, r, func(t *tiles) error { return t.search(ctx, queries, r) })
+		return c.byTiles(ctx, r, false, queries)
 	}
 	t := &task{request: r, rows: matrixOf(queries, c.points.Cols)}
 	if t.space, err = c.projection.apply(ctx, t.rows, r.threads); err != nil {
@@ -187,8 +192,8 @@ func (c *cells) search(ctx context.Context, queries []float32, r request) (err e
 	return c.answer(ctx, t)
 }
 
-// byTiles serves the searches whose lists are too long to keep sorted.
-func (c *cells) byTiles(ctx context.Context, r request, run func(*tiles) error) (err error) {
+// byTiles serves the searches that cells do not suit, such as those whose lists are too long to keep sorted.
+func (c *cells) byTiles(ctx context.Context, r request, self bool, queries []float32) (err error) {
 	c.lock.Lock()
 	t := c.tiles
 	if t == nil {
@@ -198,8 +203,10 @@ func (c *cells) byTiles(ctx context.Context, r request, run func(*tiles) error) 
 	}
 	if c.lock.Unlock(); err != nil {
 		return err
+	} else if self {
+		return t.searchSelf(ctx, r)
 	}
-	return run(t)
+	return t.search(ctx, queries, r)
 }
 
 func (t *task) add(queries []int32, home int) {
@@ -238,19 +245,47 @@ func (c *cells) run(ctx context.Context, t *task, p plan) error {
 	})
 }
 
-// runExactly builds the fences if there are queries enough to repay them.
+// runExactly builds the fences if there are queries enough to repay them. It leaves to the tiles what they do sooner.
 func (c *cells) runExactly(ctx context.Context, t *task) (err error) {
 	const queriesPerCell = 16
 	exact, p := *t, plan{exact: true, cells: len(c.list)}
 	if t.rows.Rows < queriesPerCell*len(c.list) {
 		exact.batches = t.mixed(t.rows.Rows)
-	} else if len(c.list) <= 2*exactCells {
-		p.fences, err = c.buildFences(ctx, t.threads)
+		return c.run(ctx, &exact, p)
 	}
-	if err != nil {
+	if len(c.list) <= 2*exactCells {
+		if p.fences, err = c.buildFences(ctx, t.threads); err != nil {
+			return err
+		}
+	}
+	if pays, err := c.beatsTiles(ctx, t, p); err != nil {
 		return err
+	} else if !pays {
+		return c.byTiles(ctx, t.request, t.self, t.rows.Data)
 	}
-	return c.run(ctx, &exact, p)
+	return c.run(ctx, t, p)
+}
+
+// beatsTiles tries a few queries. Where points fill many dimensions evenly no cell can be left out, and a screen that must be
+// sure passes most pairs.
+func (c *cells) beatsTiles(ctx context.Context, t *task, p plan) (bool, error) {
+	const trials, trialSize = 8, 8
+	w, queries := newProber(c, t, p), 0
+	for _, i := range robust.Evenly(len(t.batches), trials) {
+		b := t.batches[i]
+		b.queries = b.queries[:min(len(b.queries), trialSize)]
+		if err := w.search(ctx, b, func(int32, []uint64) { queries++ }); err != nil {
+			return false, err
+		}
+	}
+	// The costs are in multiplications of float32.
+	dims := float64(c.points.Cols)
+	own := float64(w.screened)*(float64(c.space.Cols)/4+4) + float64(w.measuredPairs)*(5*dims+300)
+	tiled := float64(queries) * float64(c.points.Rows) * (dims + 16)
+	if t.self {
+		tiled /= 2
+	}
+	return own < tiled, nil
 }
 
 // buildFences finds, for each cell j and centre h, the most that ‖x − cⱼ‖² − ‖x − cₕ‖² is for a point x of the cell.

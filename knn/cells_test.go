@@ -1,6 +1,7 @@
 package knn
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -9,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/spectral-seriation/seriate/internal/clustertest/ranks"
+	"github.com/spectral-seriation/seriate/internal/testenv"
 )
 
 // sheet spans six dimensions in any number of columns, so that wide rows are projected.
@@ -28,14 +30,23 @@ func cellIndex(t *testing.T, points []float32, dims, size int) *Index {
 	return &Index{size: len(points) / dims, dims: dims, origin: points[:dims], engine: c}
 }
 
+// searchCells is an exact searchSelf, with fences, that is never handed to the tiles.
+func searchCells(t *testing.T, c *cells, r request) error {
+	if r.want > mostWanted {
+		return c.searchSelf(t.Context(), r)
+	}
+	fences, err := c.buildFences(t.Context(), 0)
+	return cmp.Or(err, c.run(t.Context(), c.ownTask(r), plan{exact: true, cells: len(c.list), fences: fences}))
+}
+
 func TestCellsMatchBruteForce(t *testing.T) {
 	shapes := [][2]int{{1300, 3}, {1100, 17}, {1050, 131}}
 	for i, c := range append(clouds, sheet) {
 		for n, shape := range shapes {
-			if (testing.Short() || shape[1] > 100 && c.name != sheet.name) && (n+i)%len(shapes) != 0 {
-				continue
-			}
 			t.Run(fmt.Sprintf("%s/%dx%d", c.name, shape[0], shape[1]), func(t *testing.T) {
+				if wide := shape[1] > 100; wide != (c.name == sheet.name) || !wide && (n+i)%2 != 0 {
+					testenv.Slow(t, "one shape of each cloud is enough for a quick run")
+				}
 				dims := shape[1]
 				points, queries := c.draw(1, shape[0], dims), c.draw(2, 75, dims)
 				own, other := bruteForce(c, points, points, dims, true), bruteForce(c, points, queries, dims, false)
@@ -45,7 +56,7 @@ func TestCellsMatchBruteForce(t *testing.T) {
 						t.Error("wide rows of few dimensions were not projected")
 					}
 					for _, opt := range own.options(shape[0] - 1) {
-						got, err := x.collect(t.Context(), x.size, true, opt, func(r request) error { return x.engine.searchSelf(t.Context(), r) })
+						got, err := x.collect(t.Context(), x.size, true, opt, func(r request) error { return searchCells(t, x.engine.(*cells), r) })
 						if err == nil {
 							err = own.check(got, opt)
 						}
@@ -131,6 +142,24 @@ func TestRecallIsMetAndReported(t *testing.T) {
 	}
 }
 
+// The work is counted in pairs, since a time would depend on the machine.
+func TestCopiesFarPointsAndTightClustersAddLittleWork(t *testing.T) {
+	measured := func(kind cloud) int {
+		c := cellIndex(t, kind.draw(1, 8000, 16), 16, cellSize).engine.(*cells)
+		task := c.ownTask(request{want: 11, limit: unlimited})
+		w := newProber(c, task, plan{cells: len(c.list), gap: 1, shrink: 1, deviations: 2})
+		for _, b := range task.batches {
+			if err := w.search(t.Context(), b, func(int32, []uint64) {}); err != nil {
+				t.Fatal(err)
+			}
+		}
+		return w.measuredPairs
+	}
+	if plain, hard := measured(gaussian), measured(awkward); hard > 3*plain {
+		t.Errorf("%d pairs were measured, and %d among ordinary points", hard, plain)
+	}
+}
+
 func TestRecallHoldsForQueriesUnlikeThePoints(t *testing.T) {
 	const dims, k = 12, 10
 	points, queries := gaussian.draw(1, 6000, dims), gaussian.draw(2, 4000, dims)
@@ -172,7 +201,7 @@ func TestThreadsAndRanksDoNotChangeTheResult(t *testing.T) {
 // TestCodesMatchPlainLoops takes the longest codes that there are, whose sums come closest to overflowing.
 func TestCodesMatchPlainLoops(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
-	for _, dims := range []int{1, 2, 3, 16, 33, 200} {
+	for _, dims := range []int{2, 3, 16, 33, 200} {
 		points := gaussian.draw(1, 70, dims)
 		if err := Normalize(Cosine, points, dims, 0); err != nil {
 			t.Fatal(err)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spectral-seriation/seriate/internal/argsort"
 	"github.com/spectral-seriation/seriate/internal/parallel"
+	"github.com/spectral-seriation/seriate/internal/robust"
 	"github.com/spectral-seriation/seriate/kernels"
 )
 
@@ -17,6 +18,8 @@ const (
 	trainingSteps, trainingRows = 3, 32
 	// In settling, a point chooses among so many centres near its own.
 	settlingChoices = 24
+	// A stray is so many times as far from its centre as the median point.
+	strayRatio = 4
 	// gatherRows is the number of rows that are copied together to be worked on in cache.
 	gatherRows = 256
 )
@@ -45,7 +48,50 @@ func partition(ctx context.Context, points kernels.Matrix, size, threads int) ([
 	if err != nil {
 		return nil, err
 	}
-	return p.divide(ctx, groups, 4*size)
+	if groups, err = p.divide(ctx, groups, 4*size); err != nil {
+		return nil, err
+	}
+	shells := make([][]group, len(groups))
+	err = parallel.For(ctx, threads, len(groups), func(worker, g int) error {
+		shells[g] = p.peel(worker, groups[g])
+		return nil
+	})
+	return slices.Concat(shells...), err
+}
+
+// distances returns the squared distances of a group's members from its centre.
+func (p *partitioner) distances(worker int, g group) []float32 {
+	var unused [gatherRows]int32
+	dist2 := make([]float32, len(g.members))
+	for lo := 0; lo < len(dist2); lo += gatherRows {
+		kernels.Nearest(unused[:], dist2[lo:], p.gather(worker, g.members[lo:min(lo+gatherRows, len(dist2))]), matrixOf(g.centre, len(g.centre)))
+	}
+	return dist2
+}
+
+// strays parts the entries whose squared distances are within reach of the median from those that are not.
+func strays(entries []int32, dist2 []float32) (core, far []int32) {
+	limit := strayRatio * strayRatio * robust.Median(dist2)
+	if float64(slices.Max(dist2)) <= limit {
+		return entries, nil
+	}
+	for at, i := range entries {
+		if float64(dist2[at]) <= limit {
+			core = append(core, i)
+		} else {
+			far = append(far, i)
+		}
+	}
+	return core, far
+}
+
+// peel cuts a group into shells around its centre, so that no stray sets the scale at which the rest are coded.
+func (p *partitioner) peel(worker int, g group) (shells []group) {
+	for g.members != nil {
+		core, far := strays(g.members, p.distances(worker, g))
+		shells, g.members = append(shells, group{core, g.centre}), far
+	}
+	return shells
 }
 
 func upTo(n int) []int32 {
@@ -132,19 +178,26 @@ func (p *partitioner) train(worker int, members []int32) kernels.Matrix {
 		kernels.Nearest(labels, dist2, rows, centres)
 		offsets, listed := argsort.ByGroup(labels, count)
 		for c := range count {
-			setMean(centres.Row(c), sum, rows, listed[offsets[c]:offsets[c+1]])
+			if own := listed[offsets[c]:offsets[c+1]]; len(own) > 0 {
+				spread := make([]float32, len(own))
+				for at, s := range own {
+					spread[at] = dist2[s]
+				}
+				setMean(centres.Row(c), sum, rows, own, spread)
+			}
 		}
 	}
 	return centres
 }
 
-// setMean leaves the centre of no points where it is.
-func setMean(centre []float32, sum []float64, points kernels.Matrix, members []int32) {
+// setMean moves a centre to the mean of its members, which lie at the given squared distances, leaving out the strays.
+func setMean(centre []float32, sum []float64, points kernels.Matrix, members []int32, dist2 []float32) {
+	members, _ = strays(members, dist2)
 	clear(sum)
 	for _, i := range members {
 		kernels.Accumulate(sum, points.Row(int(i)))
 	}
-	for k := 0; k < len(sum) && len(members) > 0; k++ {
+	for k := range sum {
 		centre[k] = float32(sum[k] / float64(len(members)))
 	}
 }
@@ -194,11 +247,10 @@ func regroup(members, labels []int32, centres kernels.Matrix) (groups []group) {
 
 // settle moves each centre to its group's mean, and then each point to the nearest of the centres around its own.
 func (p *partitioner) settle(ctx context.Context, groups []group) ([]group, error) {
-	centres, labels, counting := kernels.NewMatrix(len(groups), p.points.Cols), make([]int32, p.points.Rows), upTo(2*p.size)
+	centres, labels := kernels.NewMatrix(len(groups), p.points.Cols), make([]int32, p.points.Rows)
 	if err := parallel.For(ctx, p.threads, len(groups), func(worker, g int) error {
-		members := groups[g].members
-		rows := p.gather(worker, members[:min(len(members), 2*p.size)])
-		setMean(centres.Row(g), make([]float64, centres.Cols), rows, counting[:rows.Rows])
+		some := group{groups[g].members[:min(len(groups[g].members), 2*p.size)], groups[g].centre}
+		setMean(centres.Row(g), make([]float64, centres.Cols), p.points, some.members, p.distances(worker, some))
 		return nil
 	}); err != nil {
 		return nil, err

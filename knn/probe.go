@@ -32,6 +32,8 @@ type prober struct {
 	sorter
 	task   *task
 	margin float64 // of a score
+	// screened and measuredPairs count pairs.
+	screened, measuredPairs int
 
 	// These have an entry for each query of the batch, which is known by its slot.
 	rows, space kernels.Matrix
@@ -237,7 +239,10 @@ func (w *prober) admit(j int32, dist2 []float32, mixed bool, apart, spread float
 // visit offers the points of cell j to the slots.
 func (w *prober) visit(j int32, dist2 []float32, slots []int32) {
 	own, stride, n := &w.list[j], w.cells.centres.Stride/2, 0
-	centre, radius, shave := padded(w.cells.centres, int(j)), float64(own.radius), 1-w.rounding()
+	centre, radius, shave := padded(w.cells.centres, int(j)), float64(own.radius), 1.0
+	if w.exact {
+		shave -= w.rounding()
+	}
 	for _, slot := range slots {
 		d2, reach := float64(dist2[slot])*shave, float64(w.reach[slot])
 		if w.homes[slot] == j || d2 > (radius+reach)*(radius+reach) {
@@ -275,6 +280,7 @@ func (w *prober) screen(own *cell, slots []int32) {
 		terms[i] = term{threshold: twice(math.MaxInt16)}
 	}
 	w.hits = slices.Grow(w.hits[:0], len(terms)*len(own.lines)/(headerLines+pairs)+1)
+	w.screened += len(terms) * len(own.members)
 	pending := w.pending
 	for _, hit := range screenCodes(w.hits, w.codes, w.cells.centres.Stride/2, terms, own.lines, pairs) {
 		slot, members := slots[hit>>48], own.members[int(uint16(hit>>32))*panelSize:]
@@ -303,6 +309,6 @@ func (w *prober) flush() {
 		w.pending, w.measured = slices.Grow(w.pending, pairsAhead), slices.Grow(w.measured[:0], n)[:n]
 		measureRows(w.measured, w.pending, w.rows, w.points)
 		insert(w.lists, w.width, w.pending, w.measured)
-		w.pending = w.pending[:0]
+		w.pending, w.measuredPairs = w.pending[:0], w.measuredPairs+n
 	}
 }
