@@ -1,7 +1,9 @@
 package bench_test
 
 import (
+	"cmp"
 	"encoding/json"
+	"flag"
 	"fmt"
 	"math"
 	"os"
@@ -10,13 +12,19 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/spectral-seriation/seriate/bench/internal/peer"
+	"github.com/spectral-seriation/seriate/formats/npy"
+	"github.com/spectral-seriation/seriate/internal/hugepage"
 	"github.com/spectral-seriation/seriate/internal/testenv"
+	"github.com/spectral-seriation/seriate/knn"
 )
 
 // The engine was tuned on seed 1 of the workloads.
-const workloadSeed, workloadNeighbors, workloadRecall = "2", "15", 0.98
+const workloadSeed, workloadNeighbors, workloadRecall = "2", 15, 0.98
+
+var onlyPeer = flag.String("peer", "", "the one peer that BenchmarkRecall runs, such as faiss; by default all")
 
 // workload returns the file of a generated workload, which is kept as the other data sets are.
 func workload(b *testing.B, name string, rows int) string {
@@ -43,13 +51,26 @@ func runNeighbors(b *testing.B, program, input string, runs, threads int, recall
 	run.folder = b.TempDir()
 	for range runs {
 		fatalIf(b, os.RemoveAll(filepath.Join(run.folder, "out")))
-		run.keep(costOf(b, run.folder, program, "neighbors", input, "-o", "out", "--neighbors", workloadNeighbors, "--recall", fmt.Sprint(recall),
+		run.keep(costOf(b, run.folder, program, "neighbors", input, "-o", "out", "--neighbors", fmt.Sprint(workloadNeighbors), "--recall", fmt.Sprint(recall),
 			"--threads", strconv.Itoa(threads)))
 	}
 	run.folder = filepath.Join(run.folder, "out")
 	file, _ := openSized(b, filepath.Join(run.folder, "summary.json"))
 	fatalIf(b, json.NewDecoder(file).Decode(&run))
 	return run
+}
+
+// searchInMemory returns the seconds that the search itself takes, which is what the peers are timed on.
+func searchInMemory(b *testing.B, input string) float64 {
+	file, err := npy.Open(input)
+	fatalIf(b, err)
+	rows, cols := file.Dims()
+	points := hugepage.Make[float32](rows * cols) // as NumPy's are
+	fatalIf(b, cmp.Or(file.ReadRows(points, 0), file.Close()))
+	start := time.Now()
+	_, err = knn.Search(b.Context(), points, cols, knn.Options{K: workloadNeighbors, Recall: workloadRecall, Threads: 1})
+	fatalIf(b, err)
+	return time.Since(start).Seconds()
 }
 
 type peerRun struct {
@@ -77,9 +98,10 @@ func BenchmarkRecall(b *testing.B) {
 		b.Run(fmt.Sprintf("%s-%d", test.name, test.rows), func(b *testing.B) {
 			input := workload(b, test.name, test.rows)
 			ours := runNeighbors(b, program, input, b.N+1, 1, workloadRecall)
+			settings := slices.DeleteFunc(strings.Fields(test.settings), func(s string) bool { return !strings.HasPrefix(s, *onlyPeer) })
 			var runs []peerRun
 			peer.Measure(b, peer.Script{Name: "approximate.py", Modules: []string{"faiss", "pynndescent"}, Threads: 1, Args: slices.Concat(
-				[]string{input, workloadNeighbors, fmt.Sprint(workloadRecall), "file:" + filepath.Join(ours.folder, "index.npy")}, strings.Fields(test.settings))}, &runs)
+				[]string{input, fmt.Sprint(workloadNeighbors), fmt.Sprint(workloadRecall), "file:" + filepath.Join(ours.folder, "index.npy")}, settings)}, &runs)
 			best := math.Inf(1)
 			for _, run := range runs[1:] {
 				if b.Logf("%s: %.2f s at a recall of %.4f", run.Setting, run.Seconds, run.Recall); run.Recall >= workloadRecall {
@@ -90,6 +112,9 @@ func BenchmarkRecall(b *testing.B) {
 			b.ReportMetric(100*ours.Recall, "reported-%")
 			b.ReportMetric(100*runs[0].Recall, "recall-%")
 			b.ReportMetric(best/ours.wall.Seconds(), "×peer")
+			if strings.HasSuffix(input, ".npy") {
+				b.ReportMetric(best/searchInMemory(b, input), "×peer-in-memory")
+			}
 		})
 	}
 }
@@ -109,7 +134,7 @@ func BenchmarkSearchGrowth(b *testing.B) {
 			more.report(b, "4×-")
 			b.ReportMetric(more.wall.Seconds()/one.wall.Seconds(), "growth")
 			b.ReportMetric(one.wall.Seconds()/runNeighbors(b, program, input, b.N, 2, workloadRecall).wall.Seconds(), "×two-threads")
-			b.ReportMetric(float64(more.peakBytes)/(1.5*float64(4*test.rows*(4*test.dims+8*15))+100e6), "4×-memory-share")
+			b.ReportMetric(float64(more.peakBytes)/(1.5*float64(4*test.rows*(4*test.dims+8*workloadNeighbors))+100e6), "4×-memory-share")
 			if test.rows <= 200_000 {
 				b.ReportMetric(runNeighbors(b, program, input, b.N, 1, 1).wall.Seconds(), "exact-s")
 			}
