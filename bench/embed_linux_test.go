@@ -55,6 +55,9 @@ func BenchmarkEmbed(b *testing.B) {
 			b.ReportMetric(peak/1e6, "MB")
 			b.ReportMetric(slices.Max(summary.Residuals)*1e6, "residual×1e6")
 			for _, solver := range test.solvers {
+				if !strings.HasPrefix(solver, *onlyPeer) {
+					continue
+				}
 				var printed struct{ Seconds float64 }
 				theirs := b.TempDir()
 				result := peer.Measure(b, peer.Script{Name: "embed.py", Modules: []string{"sklearn", "pyamg"}, Limit: time.Duration(test.patience)*wall + startUp,

@@ -24,7 +24,7 @@ import (
 // The engine was tuned on seed 1 of the workloads.
 const workloadSeed, workloadNeighbors, workloadRecall = "2", 15, 0.98
 
-var onlyPeer = flag.String("peer", "", "the one peer that BenchmarkRecall runs, such as faiss; by default all")
+var onlyPeer = flag.String("peer", "", "the one peer that BenchmarkRecall or BenchmarkEmbed runs, such as faiss; by default all")
 
 // workload returns the file of a generated workload, which is kept as the other data sets are.
 func workload(b *testing.B, name string, rows int) string {
