@@ -2,7 +2,10 @@
 
 package main
 
-import "testing"
+import (
+	"strings"
+	"testing"
+)
 
 func TestRanksShareASearchAndGiveTheAnswerOfOne(t *testing.T) {
 	const n, dims = 9000, 12
@@ -14,7 +17,9 @@ func TestRanksShareASearchAndGiveTheAnswerOfOne(t *testing.T) {
 		"embed x.npy --recall 0.9":     {"embedding.npy"},
 	} {
 		d.succeeds(line + " --force -o one")
-		d.succeedsOn(3, line+" --force -o three")
+		if got := d.wait(d.mpirun(3, "", line+" --force -o three")); got.code != 0 || strings.Count(got.stdout, "recall ") != 1 {
+			t.Fatalf("%s: want one summary, got %+v", line, got)
+		}
 		d.sameFiles("one", "three", files...)
 	}
 }
