@@ -72,8 +72,8 @@ func sparseMul(dst []float32, offsets []int64, columns []int32, weights, src []f
 	const batch = 8 * batchRows
 	rows, srcRows := len(offsets)-1, min(len(src)/width, math.MaxInt32+1)
 	for i := 0; i < rows; i += batch {
-		for k, part := 0, 0; k < width; k += part {
-			part = sparseWidth(width - k)
+		for k := 0; k < width; k += sparseWidth(width - k) {
+			part := sparseWidth(width - k)
 			ok := sparsePass(&dst[i*width+k], &offsets[i], &columns[0], &weights[0], &src[k], min(batch, rows-i), entries, srcRows, width, part)
 			require(ok, "SparseMul: an offset or a column is out of range")
 		}

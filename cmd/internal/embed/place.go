@@ -45,7 +45,7 @@ func (m Model) Place(ctx context.Context, table formats.Rows, s Search) (*Result
 		return nil, fault.Input("the embedding is of a matrix, so a new row needs an entry for each of its %d rows, and has %d", m.Rows, cols)
 	}
 	var near *knn.Neighbors
-	unit := 1.0
+	var unit float64
 	switch {
 	case m.NeedsRows():
 		s.Neighbors, s.Metric, s.Recall = m.Neighbors, m.Metric, cmp.Or(s.Recall, m.Recall, 1)
