@@ -35,7 +35,7 @@ func copyFiles(t *testing.T, to string, wanted func(path string) bool) {
 			return err
 		case entry.IsDir() && path != "." && (entry.Name()[0] == '.' || path == "python/build"):
 			return fs.SkipDir
-		case !entry.Type().IsRegular() || !wanted(path):
+		case !entry.Type().IsRegular() || path == ".git" || !wanted(path): // in a worktree, that file leads git to the real repository
 			return nil
 		}
 		content, err := fs.ReadFile(root, path)
