@@ -86,6 +86,7 @@ func (d desk) wait(cmd *exec.Cmd) outcome {
 	if unspelled.MatchString(got.stdout + got.stderr) {
 		d.Errorf("%v names an option as the library does: %+v", cmd.Args[1:], got)
 	}
+	d.checkAdvice(cmd.Args[1:], got.stderr)
 	return got
 }
 
