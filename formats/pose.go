@@ -22,6 +22,14 @@ type Pose struct {
 	// Image is the same positive number for rows that show the same image, as after symmetry expansion. A row with 0
 	// shares its image with none.
 	Image int32
+
+	// Group numbers the optics group, whose images share a spectrum and a magnification.
+	Group int32
+	// PixelSize is this image's, in ångströms, if it is larger than the stack's. Scale multiplies the CTF, and may be
+	// negative. For either, 0 changes nothing.
+	PixelSize, Scale float32
+	// PhaseFlipped says that the image has been multiplied by the sign of its CTF.
+	PhaseFlipped bool
 }
 
 // Euler returns the Rotation for RELION's angles, in degrees: Z(psi)·Y(tilt)·Z(rot).
@@ -43,7 +51,7 @@ func Euler(rot, tilt, psi float64) (rotation [9]float32) {
 type Stack struct {
 	// Images has a row for each pose, with x varying fastest.
 	Images Rows
-	// PixelSize is in ångströms.
+	// PixelSize is in ångströms. Where optics groups differ, it is the smallest.
 	PixelSize float64
 	Poses     []Pose
 }

@@ -48,6 +48,8 @@ func (m *Model) Density(motion int, t float64) float64 {
 	return m.manifold[motion].Density(t)
 }
 
+func (m *Model) leeway() components.Leeway { return components.LeewayOf(m.consensus.Faults.Freedom) }
+
 // states returns the number of stretches that gaps cut the first curve into.
 func (m *Model) states() int {
 	gaps := len(m.manifold[0].Gaps(latent.Empty))
@@ -80,7 +82,7 @@ func (m *Model) Save(w io.Writer) error {
 		return errNoModel
 	}
 	c := m.consensus
-	h := header{modelFormat, m.box, m.width, m.shells, m.basis.Shells, c.Contrast, c.Residual, c.Reliability, c.Empty, nil, m.branches, m.summary, m.findings}
+	h := header{modelFormat, m.box, m.width, m.shells, m.basis.Shells, c.Contrast, c.Residual, c.Reliability, 0, nil, m.branches, m.summary, m.findings}
 	a := &archive{writer: zip.NewWriter(w)}
 	for k, curve := range m.manifold {
 		h.Loops = append(h.Loops, curve.Loop)
@@ -137,7 +139,7 @@ func (a *archive) model(h header) *Model {
 	a.require(h.Contrast.Centre > 0, "its contrast is not positive")
 	m := &Model{
 		box: h.Box, width: h.Width, shells: h.Shells, summary: h.Summary, findings: h.Findings, basis: components.Basis{Shells: h.MapShells},
-		consensus: &consensus.Consensus{Contrast: h.Contrast, Residual: h.Residual, Reliability: h.Reliability, Empty: h.Empty},
+		consensus: &consensus.Consensus{},
 	}
 	side, mapSide := fourier.SideFor(h.Shells), fourier.SideFor(h.MapShells)
 	m.consensus.Mean, _ = get[float32](a, "mean", side, side, side)

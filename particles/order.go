@@ -143,7 +143,7 @@ func (o *ordering) findConsensus(ctx context.Context, shells int) (rest []int, e
 }
 
 func (o *ordering) newSpace(ctx context.Context, shells int) (*components.Space, error) {
-	return components.NewSpace(ctx, o.store, shells, o.model.consensus.Mean, o.mask)
+	return components.NewSpace(ctx, o.store, shells, o.model.consensus.Mean, o.mask, o.model.leeway())
 }
 
 // findMotion fits the model's maps and curves, and returns the stored particles' evidence under them.
@@ -196,13 +196,19 @@ func (o *ordering) discover(ctx context.Context) (p *principal, err error) {
 	if err != nil {
 		return nil, err
 	}
-	evidence, err := o.space.Score(ctx)
+	var free components.Leeway
+	for lane := range free {
+		free[lane] = math.Inf(1)
+	}
+	evidence, err := o.space.ScoreUnder(ctx, m.leeway(), free)
 	if err != nil {
 		return nil, err
 	}
-	if p, err = principalAxes(ctx, evidence, 0); err != nil {
+	loose, _ := principalAxes(ctx, evidence[0], 0)
+	if p, err = principalAxes(ctx, evidence[1], 0); err != nil {
 		return nil, err
 	}
+	fmt.Printf("DBG agree %.2f loose %.2f strict %.2f %.2g junk %.2f\n", agreement.Maps[:4], loose.measured, p.measured, m.consensus.Faults, m.consensus.Population)
 	m.findings.Agreement, m.findings.Variances, m.summary.Repeatability = agreement.Maps, p.measured, agreement.Coordinates
 	if agreement.Maps[0] >= components.Agreeing {
 		m.findings.Components = o.countReal(p.measured)

@@ -97,7 +97,7 @@ func (p *placement) stream(ctx context.Context, store *samples.Store, rows []int
 		return nil
 	}
 	m, advance := p.Model, p.comm.Stage("place", len(rows))
-	scorer, err := components.NewScorer(ctx, store, m.consensus.Mean, m.basis)
+	scorer, err := components.NewScorer(ctx, store, m.consensus.Mean, m.leeway(), m.basis)
 	if err != nil {
 		return err
 	}

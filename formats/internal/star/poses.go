@@ -158,7 +158,7 @@ func (f *File) Poses(ctx context.Context) (*poses.Table, error) {
 			Rotation: formats.Euler(rot(), tilt(), psi()), Origin: [2]float32{float32(unit * x()), float32(unit * y())},
 			DefocusU: float32(u()), DefocusV: float32(v()), DefocusAngle: float32(angle()), PhaseShift: float32(phase()),
 			Voltage: float32(voltage()), SphericalAberration: float32(cs()), AmplitudeContrast: float32(amplitude()),
-			BFactor: float32(b()), Half: int32(half()),
+			BFactor: float32(b()), Half: int32(half()), Group: int32(number),
 		}, pixel, string(words.text(image)))
 	})
 }

@@ -180,3 +180,26 @@ func shellProducts() {
 	})
 	finish()
 }
+
+// products keeps a tile of eight by eight sums in registers.
+func products() {
+	declare("products", "sums, x, y *float32, n int")
+	sums, x, y := pointer("sums"), pointer("x"), pointer("y")
+	var tile [8]reg.VecPhysical
+	for j := range tile {
+		tile[j] = load(sums.Offset(64 * j))
+	}
+	each(1, func(reg.Register) {
+		right, left := load(y), ymm()
+		for j, sum := range tile {
+			VBROADCASTSS(x.Offset(4*j), left)
+			VFMADD231PS(left, right, sum)
+		}
+		ADDQ(Imm(64), x.Base)
+		ADDQ(Imm(64), y.Base)
+	})
+	for j, sum := range tile {
+		VMOVUPS(sum, sums.Offset(64*j))
+	}
+	finish()
+}

@@ -32,6 +32,11 @@ func main() {
 	interpolate()
 	filter()
 	shellProducts()
+	multiply()
+	rotate()
+	pack()
+	narrow()
+	products()
 	Generate()
 }
 

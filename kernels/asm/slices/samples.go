@@ -149,3 +149,50 @@ func corners() {
 	})
 	finish()
 }
+
+func multiply() {
+	declare("multiply", "dst, x, y *float32, n int")
+	dst, x, y := pointer("dst"), pointer("x"), pointer("y")
+	each(8, func(i reg.Register) { VMOVUPS(apply(VMULPS, entry(x, 0, i), load(entry(y, 0, i))), entry(dst, 0, i)) })
+	finish()
+}
+
+func rotate() {
+	declare("rotate", "re, im, cos, sin *float32, n int")
+	res, ims, cosines, sines := pointer("re"), pointer("im"), pointer("cos"), pointer("sin")
+	each(8, func(i reg.Register) {
+		re, im, cos, sin := load(entry(res, 0, i)), load(entry(ims, 0, i)), load(entry(cosines, 0, i)), load(entry(sines, 0, i))
+		nextRe, nextIm := apply(VMULPS, re, cos), apply(VMULPS, im, cos)
+		VFNMADD231PS(im, sin, nextRe)
+		VFMADD231PS(re, sin, nextIm)
+		VMOVUPS(nextRe, entry(res, 0, i))
+		VMOVUPS(nextIm, entry(ims, 0, i))
+	})
+	finish()
+}
+
+// rounded returns eight numbers whose upper halves are the nearest bfloat16.
+func rounded(from Mem) reg.VecPhysical { return apply(VPADDD, words(0x8000), load(from)) }
+
+func pack() {
+	declare("pack", "dst *uint32, re, im *float32, n int")
+	dst, re, im := pointer("dst"), pointer("re"), pointer("im")
+	each(8, func(i reg.Register) {
+		low := apply(VPSRLD, Imm(16), rounded(entry(re, 0, i)))
+		VPBLENDW(Imm(0xaa), rounded(entry(im, 0, i)), low, low)
+		VMOVUPS(low, entry(dst, 0, i))
+	})
+	finish()
+}
+
+func narrow() {
+	declare("narrow", "dst *uint16, src *float32, n int")
+	dst, src := pointer("dst"), pointer("src")
+	each(8, func(i reg.Register) {
+		v, upper := apply(VPSRLD, Imm(16), rounded(entry(src, 0, i))), ymm().AsX()
+		VEXTRACTI128(Imm(1), v, upper)
+		VPACKUSDW(upper, v.AsX(), upper)
+		VMOVUPS(upper, dst.Idx(i, 2))
+	})
+	finish()
+}

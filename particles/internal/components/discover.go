@@ -138,15 +138,7 @@ func (sp *Space) multiply(ctx context.Context, maps [2][]float32, scores kernels
 				to[k] = by*from[k] - shift*to[k]
 			}
 		}
-		// The symmetric inverse root turns the maps least, and so does not depend on rounding.
-		values, vectors := latent.Eigen(products(old, old, sp.dims).RawMatrix().Data, sp.dims)
-		least := max(1e-7*values[0], 1e-30)
-		for k, v := range values {
-			values[k] = 1 / math.Sqrt(max(v, least))
-		}
-		var root mat.Dense
-		root.Product(vectors, mat.NewDiagDense(sp.dims, values), vectors.T())
-		mix(old, old, latent.Narrow(&root, lanes, lanes))
+		mix(old, old, latent.Narrow(latent.InverseRoot(products(old, old, sp.dims).RawMatrix().Data, sp.dims), lanes, lanes))
 	}
 	return nil
 }

@@ -2,51 +2,125 @@ package components
 
 import (
 	"context"
+"math"
+"slices"
 
 	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/particles/internal/latent"
 	"github.com/spectral-seriation/seriate/particles/internal/samples"
+	"github.com/spectral-seriation/seriate/particles/internal/tangent"
 	"github.com/spectral-seriation/seriate/particles/internal/vector"
 )
 
-// Score returns each particle's evidence under the other half's maps.
-func (sp *Space) Score(ctx context.Context) (*latent.Evidence, error) {
-	e := latent.NewEvidence(sp.store, sp.dims)
-	for half, grid := range sp.grids { // one at a time, so that the cache need hold only one
-		if err := sp.score(ctx, e, grid, half, 2); err != nil {
-			return nil, err
-		}
+// Leeway is what a particle's coordinates are not to be told from: the lanes of package tangent that are unknown, each
+// with the variance of its prior, which may be infinite.
+type Leeway [tangent.Focus]float64
+
+// LeewayOf frees the contrast altogether, and the pose within its errors.
+func LeewayOf(errors tangent.Errors) (l Leeway) {
+	for lane := range l {
+		l[lane] = errors.Of(lane)
 	}
-	return e, nil
+	l[tangent.Mean] = math.Inf(1)
+	return l
 }
 
-// score fills in the evidence for one of so many parts. One product of the gathered slices with themselves gives
-// b = (PV)ᵀ·r and H = (PV)ᵀ·PV. The mean map is among them and is then eliminated, so that nothing in a
-// particle's coordinates comes from its contrast.
-func (sp *Space) score(ctx context.Context, e *latent.Evidence, grid []float32, part, parts int) error {
-	s := sp.store
-	slices := make([][]float32, s.Comm.Threads)
+// Score returns each particle's evidence under the other half's maps.
+func (sp *Space) Score(ctx context.Context) (*latent.Evidence, error) {
+	all, err := sp.ScoreUnder(ctx, sp.leeway)
+	return all[0], err
+}
+
+// ScoreUnder is Score for each of several leeways.
+func (sp *Space) ScoreUnder(ctx context.Context, leeways ...Leeway) ([]*latent.Evidence, error) {
+	var all []*latent.Evidence
+	for range leeways {
+		all = append(all, latent.NewEvidence(sp.store, sp.dims))
+	}
+	return all, sp.score(ctx, all, leeways, func(p *samples.Particle) []float32 { return sp.grids[samples.Half(p)] })
+}
+
+// gram holds the products between the lanes of a particle's slices: those of the maps, and those of the tangents.
+type gram struct{ maps, across, tangents [lanes][lanes]float32 }
+
+// score fills in the evidence of each particle that has a grid. The products of the gathered slices give b = (PV)ᵀ·r and
+// H = (PV)ᵀ·PV. Those of the tangents are among them and are then eliminated, so that nothing in a particle's
+// coordinates comes from its contrast or the error of its pose.
+func (sp *Space) score(ctx context.Context, evidence []*latent.Evidence, leeways []Leeway, gridOf func(*samples.Particle) []float32) error {
+	s, width := sp.store, vector.Step
+	if slices.ContainsFunc(leeways, func(l Leeway) bool { return slices.Max(l[vector.Step:]) > 0 }) {
+		width = lanes
+	}
+	gathered := kernels.NewMatrix(2*s.Comm.Threads, vector.BlockSize*vector.Wide)
 	return s.Each(ctx, func(worker, i int, b *vector.Block) {
-		p := &s.Particles[i]
-		if int(p.Fold)%parts != part {
+		grid := gridOf(&s.Particles[i])
+		if grid == nil {
 			return
 		}
-		if slices[worker] == nil {
-			slices[worker] = make([]float32, sp.samples*vector.Wide+lanes*lanes)
-		}
-		products, gathered := rows(slices[worker][:lanes*lanes]), slices[worker][lanes*lanes:]
-		sp.blocks(b, i, 0, sp.samples, func(lo int) { b.Gather(gathered[lo*vector.Wide:], grid) })
-		kernels.MulTransA(products, rows(gathered), rows(gathered))
-		mean, row, at := products.Row(meanLane), e.Row(i), e.Dims
-		for j := range e.Dims {
-			own, along := products.Row(j), mean[j]/(mean[meanLane]+1e-30)
-			row[j] = p.Contrast * (own[imageLane] - along*mean[imageLane])
-			for k := j; k < e.Dims; k++ {
-				row[at] = p.Contrast * p.Contrast * (own[k] - along*mean[k])
-				at++
+		var g gram
+		sp.blocks(b, i, 0, sp.samples, func(int) {
+			size := len(b.Cells()) * vector.Wide
+			maps, tangents := gathered.Row(2 * worker)[:size], gathered.Row(2*worker + 1)[:size]
+			b.Gather(maps, grid)
+			b.Gather(tangents, sp.tangents)
+			vector.Squares(&g.maps, maps)
+			for j := 0; j < width; j += vector.Step {
+				vector.Products(&g.across, tangents, maps, j, 0)
+				vector.Products(&g.across, tangents, maps, j, vector.Step)
+				for k := j; k < width; k += vector.Step {
+					vector.Products(&g.tangents, tangents, tangents, j, k)
+				}
 			}
+		})
+		for k, e := range evidence {
+			g.reduce(e.Row(i), e.Dims, &leeways[k], &s.Particles[i])
 		}
 	})
+}
+
+// reduce sets a row of evidence to what is left once the faults have their likeliest values.
+func (g *gram) reduce(row []float32, dims int, leeway *Leeway, p *samples.Particle) {
+	const stride = len(leeway) + lanes
+	// A shift along the view does nothing, so even a free one needs this share of its fellows' precision.
+	const ridge = 1e-3
+	var system [stride * stride]float32
+	free := make([]int, 0, len(leeway))
+	for lane, variance := range leeway {
+		if variance > 0 {
+			free = append(free, lane)
+		}
+	}
+	first, size, square := len(free), len(free)+dims+1, p.Contrast*p.Contrast
+	for j, lane := range free {
+		for k, other := range free {
+			system[j*stride+k] = g.tangents[lane][other]
+		}
+		copy(system[j*stride+first:], g.across[lane][:dims])
+		system[j*stride+size-1] = g.across[lane][imageLane]
+	}
+	for j := range dims {
+		copy(system[(first+j)*stride+first:], g.maps[j][:dims])
+		system[(first+j)*stride+size-1] = g.maps[j][imageLane]
+	}
+	for j, lane := range free {
+		precision := float32(1 / (float64(square) * leeway[lane]))
+		if lane < len(p.Moved) { // the prior is about the pose that was given
+			system[j*stride+size-1] -= precision * p.Contrast * p.Moved[lane]
+			for other := lane / 3 * 3; other < lane/3*3+3; other++ {
+				precision += ridge * g.tangents[other][other]
+			}
+		}
+		tangent.Eliminate(system[:], stride, size, j, precision)
+	}
+	at := dims
+	for j := range dims {
+		own := system[(first+j)*stride+first:]
+		row[j] = p.Contrast * own[dims]
+		for _, h := range own[j:dims] {
+			row[at] = square * h
+			at++
+		}
+	}
 }
 
 // Basis is a set of maps in the form that is stored.
@@ -62,8 +136,8 @@ type Basis struct {
 type Scorer struct{ space *Space }
 
 // NewScorer returns a scorer for whatever residuals the store holds at the time.
-func NewScorer(ctx context.Context, s *samples.Store, mean []float32, basis Basis) (Scorer, error) {
-	sp, err := newSpace(ctx, s, basis.Shells, mean)
+func NewScorer(ctx context.Context, s *samples.Store, mean []float32, leeway Leeway, basis Basis) (Scorer, error) {
+	sp, err := newSpace(ctx, s, basis.Shells, mean, leeway)
 	if err != nil {
 		return Scorer{}, err
 	}
@@ -74,7 +148,16 @@ func NewScorer(ctx context.Context, s *samples.Store, mean []float32, basis Basi
 // Score returns each particle's evidence.
 func (s Scorer) Score(ctx context.Context) (*latent.Evidence, error) {
 	e := latent.NewEvidence(s.space.store, s.space.dims)
-	return e, s.space.score(ctx, e, s.space.grids[0], 0, 1)
+	return e, s.space.scoreSome(ctx, e, s.space.grids[0], func(*samples.Particle) bool { return true })
+}
+
+func (sp *Space) scoreSome(ctx context.Context, e *latent.Evidence, grid []float32, wanted func(*samples.Particle) bool) error {
+	return sp.score(ctx, []*latent.Evidence{e}, []Leeway{sp.leeway}, func(p *samples.Particle) []float32 {
+		if wanted(p) {
+			return grid
+		}
+		return nil
+	})
 }
 
 func (sp *Space) load(ctx context.Context, grid []float32, basis Basis) error {

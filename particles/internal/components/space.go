@@ -14,15 +14,15 @@ import (
 	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/particles/internal/cube"
 	"github.com/spectral-seriation/seriate/particles/internal/fourier"
-	"github.com/spectral-seriation/seriate/particles/internal/latent"
+	"github.com/spectral-seriation/seriate/particles/internal/tangent"
 	"github.com/spectral-seriation/seriate/particles/internal/samples"
 	"github.com/spectral-seriation/seriate/particles/internal/vector"
 )
 
 const (
 	lanes = vector.Lanes
-	// meanLane holds the mean map, and imageLane the image once a slice has been gathered.
-	meanLane, imageLane = latent.MostDims, lanes - 1
+	// imageLane holds the image once a slice has been gathered.
+	imageLane = lanes - 1
 	// damping, times its shell's mean, is added to a voxel's weight. It quiets directions that few images saw.
 	damping = 0.1
 )
@@ -36,7 +36,9 @@ type Space struct {
 	samples int
 	ball    *fourier.Ball
 	spatial *fourier.Spatial
-	mean    []float32 // its transform
+	// tangents is the grid of the mean's, which scoring eliminates within the leeway.
+	tangents []float32
+	leeway Leeway
 	mask    []float32
 	unit    []float32 // 1 for each voxel
 
@@ -56,23 +58,24 @@ type Space struct {
 // Bytes returns about the most memory that a space takes.
 func Bytes(shells int) int64 {
 	side := fourier.SideFor(shells)
-	return fourier.BallSize(shells)*(3*4*vector.Wide+32) + fourier.SpatialBytes(shells, side, lanes) +
+	return fourier.BallSize(shells)*(4*4*vector.Wide+32) + fourier.SpatialBytes(shells, side, lanes) +
 		int64(side*side*side)*4*(lanes*(samples.Folds+3)+8)
 }
 
 // newSpace returns a space that can score, but not yet regress.
-func newSpace(ctx context.Context, s *samples.Store, shells int, mean []float32) (*Space, error) {
+func newSpace(ctx context.Context, s *samples.Store, shells int, mean []float32, leeway Leeway) (_ *Space, err error) {
 	ball := fourier.NewBall(shells)
 	sp := &Space{
-		store: s, samples: s.Within(shells), ball: ball, mean: make([]float32, 2*ball.Size()), unit: slices.Repeat([]float32{1}, ball.Size()),
+		store: s, samples: s.Within(shells), ball: ball, leeway: leeway, unit: slices.Repeat([]float32{1}, ball.Size()),
 		spatial: fourier.NewSpatial(ball, fourier.SideFor(shells), lanes, fourier.Nearest, s.Comm.Threads),
 	}
-	return sp, fourier.NewSpatial(ball, cube.Side(mean), 1, fourier.Nearest, s.Comm.Threads).Forward(ctx, sp.mean, mean)
+	sp.tangents, err = tangent.Grid(ctx, mean, ball, s.Comm.Threads)
+	return sp, err
 }
 
 // NewSpace returns a space for the store's residuals up to a shell, with maps that are 0 outside the mask.
-func NewSpace(ctx context.Context, s *samples.Store, shells int, mean, mask []float32) (*Space, error) {
-	sp, err := newSpace(ctx, s, shells, mean)
+func NewSpace(ctx context.Context, s *samples.Store, shells int, mean, mask []float32, leeway Leeway) (*Space, error) {
+	sp, err := newSpace(ctx, s, shells, mean, leeway)
 	if err != nil {
 		return nil, err
 	}
@@ -126,7 +129,7 @@ func (sp *Space) weigh(ctx context.Context) error {
 	sp.weight, sp.inverse = halves[0], halves[1]
 	var folds [samples.Folds]float64
 	for _, p := range s.Particles {
-		if !p.Junk {
+		if !p.LeftOut {
 			folds[p.Fold] += float64(p.Contrast * p.Contrast)
 		}
 	}
@@ -200,12 +203,9 @@ func (sp *Space) divide(ctx context.Context, maps, grid []float32) error {
 	return samples.SumAcross(sp.store.Comm, maps)
 }
 
-// filter applies gains to a grid, and puts the mean map in its lane.
+// filter applies gains to a grid.
 func (sp *Space) filter(grid []float32, table gains) {
 	vector.Filter(grid, grid, table, sp.ball.Shell, sp.unit)
-	for v := range sp.unit {
-		grid[v*vector.Wide+meanLane], grid[v*vector.Wide+lanes+meanLane] = sp.mean[2*v], sp.mean[2*v+1]
-	}
 }
 
 // rows views maps in either space with a column for each.

@@ -6,34 +6,27 @@ import (
 
 	"github.com/spectral-seriation/seriate/internal/robust"
 	"github.com/spectral-seriation/seriate/particles/internal/samples"
+	"github.com/spectral-seriation/seriate/particles/internal/vector"
 )
 
 const (
-	// A particle is junk if its contrast is this many standard deviations from the usual, or its residual power this
-	// many above it. Residual power has the longer tail in real stacks.
-	contrastDeviations, residualDeviations = 3.5, 5
 	// leastSpread keeps a stack without noise from having junk.
 	leastSpread = 0.02
-	// One back-projection leaves a thousandth of the mean's power in the residuals. From strongSignal on that could pass
-	// for a motion, so the residuals are back-projected too, so many times.
-	strongSignal, corrections = 100, 2
-	// faintest is the least contrast that a particle is credited with.
-	faintest = 0.05
+	// The poses are corrected against a new mean, at most mostRounds times, for as long as their errors are over
+	// linearExcess times the variance that noise gives them and the estimate of that still grows.
+	mostRounds, linearExcess, settled = 4, 1, 1.1
 )
 
 // Consensus is what the particles have in common.
 type Consensus struct {
 	// Mean is the mean map, in the images' polarity, as a cube of fourier.SideFor the store's shells.
-	Mean []float32
-	// Contrast describes the particles' least-squares scales against the mean, and Residual the logarithm of the power
-	// that it leaves of them.
-	Contrast, Residual Spread
-	// Reliability is the share of the scales' variance that is not noise.
-	Reliability float64
+	Mean []float32 `json:"-"`
+	Population
+	Faults   Faults   `json:"faults"`
+	Optics   Optics   `json:"optics,omitempty"`
+	Loudness Loudness `json:"loudness"`
 	// Signal is the power of the mean map in a usual image, over the noise of one number.
-	Signal float64
-	// Empty is the share of the images that hold no particle. Half of those have a scale below 0.
-	Empty float64
+	Signal float64 `json:"-"`
 }
 
 // Spread is a median, and a standard deviation that outliers do not move.
@@ -51,83 +44,143 @@ func spreadOf(values []float64) Spread {
 	return Spread{centre, max(sdPerMAD*robust.Median(distances), leastSpread)}
 }
 
-// Fit finds the consensus and the store's whitening, and leaves the residuals in the store.
+// Fit finds the consensus and the store's whitening. It leaves in the store the residuals, at corrected poses and with
+// noise that is alike in all.
 func Fit(ctx context.Context, s *samples.Store) (*Consensus, error) {
-	halves, err := backProject(ctx, s)
-	if err != nil {
+	if err := markExtremePower(ctx, s); err != nil {
 		return nil, err
 	}
-	c := &Consensus{}
-	if c.Mean, err = halves.mean(ctx, s.Comm.Threads); err != nil {
+	c, p, scratch := &Consensus{Optics: newOptics(s)}, newProjector(s), NewHalves(s.Shells)
+	if err := p.reconstruct(ctx, scratch, nil); err != nil {
 		return nil, err
 	}
-	p, err := newProjector(ctx, s, c.Mean)
-	if err == nil {
-		err = p.whiten(ctx, nil)
-	}
-	if err != nil {
-		return nil, err
-	}
-	for range corrections {
-		if signal, err := p.signal(ctx); err != nil {
+	var v survey
+	for before := 0.0; c.Faults.Rounds < mostRounds; {
+		var worst float64
+		var err error
+		if v, worst, err = c.improve(ctx, p, scratch); err != nil {
 			return nil, err
-		} else if signal < strongSignal {
+		}
+		if worst < max(linearExcess, settled*before) {
 			break
 		}
-		if err := p.correct(ctx, c.Mean, halves); err != nil {
-			return nil, err
-		}
+		before = worst
 	}
-	fits, err := p.fit(ctx, true)
-	if err != nil {
+	if err := p.correct(ctx, scratch, v); err != nil {
 		return nil, err
 	}
-	var all [3][]float64
-	for k, own := range [][]float64{fits.contrast, fits.residual, fits.noise} {
-		if all[k], err = samples.Everywhere(s.Comm, own); err != nil {
-			return nil, err
-		}
+	c.Mean = p.mean
+	if err := c.subtract(ctx, p, true); err != nil {
+		return nil, err
 	}
-	c.Contrast, c.Residual = spreadOf(all[0]), spreadOf(all[1])
-	c.Signal = 1 / robust.Median(all[2])
-	c.Reliability = max(0, 1-1/(c.Signal*c.Contrast.SD*c.Contrast.SD))
-	for _, scale := range all[0] {
-		if scale < 0 {
-			c.Empty += 2 / float64(len(all[0]))
-		}
-	}
-	c.judge(s, fits)
 	variances, err := power(ctx, s, nil)
-	if err != nil {
-		return nil, err
+	if err == nil {
+		whiten(s, variances)
 	}
-	whiten(s, variances)
-	return c, nil
+	return c, err
 }
 
-// Subtract leaves in a store, whose whitening is set, the residuals of particles that were not fitted.
-func (c *Consensus) Subtract(ctx context.Context, s *samples.Store) error {
-	p, err := newProjector(ctx, s, c.Mean)
+// improve measures the faults of imaging against the mean, corrects the particles, and makes their mean again. It
+// returns the largest kind of error, over its noise.
+func (c *Consensus) improve(ctx context.Context, p *projector, scratch Halves) (v survey, worst float64, err error) {
+	s := p.store
+	v, slopes, err := p.measure(ctx)
+	if err == nil {
+		_, err = c.sort(s, v, true)
+	}
+	if err != nil {
+		return v, 0, err
+	}
+	for i := range slopes {
+		slopes[i].complete(&s.Particles[i])
+	}
+	if worst, err = c.Faults.estimate(s, slopes); err != nil {
+		return v, 0, err
+	}
+	regrouped, err := c.Optics.fitSignal(s, v, slopes)
+	if err != nil {
+		return v, 0, err
+	}
+	if regrouped && c.Faults.Rounds == 0 {
+		worst = max(worst, linearExcess)
+	}
+	if worst > 0 || regrouped || c.Faults.Rounds > 0 {
+		c.Faults.Rounds++
+		err = c.adjust(ctx, p, slopes)
+	}
+	if err == nil && (c.Faults.Rounds > 0 || c.Mixture.Share > 0) {
+		err = p.reconstruct(ctx, scratch, v.scale)
+	}
+	return v, worst, err
+}
+
+// sort levels the noise of a survey, and marks the junk. With fit it first learns how. It returns what levels the store.
+func (c *Consensus) sort(s *samples.Store, v survey, fit bool) (func(context.Context) error, error) {
+	if fit {
+		if err := c.fitNoise(s, v); err != nil {
+			return nil, err
+		}
+	}
+	levelStore := c.level(s, v)
+	if fit {
+		if err := c.fitPopulation(s, v); err != nil {
+			return nil, err
+		}
+	}
+	c.judge(s, v)
+	return levelStore, nil
+}
+
+// subtract takes the mean out of each particle, at the scale that fits best, since contrast would otherwise be the
+// strongest motion.
+func (c *Consensus) subtract(ctx context.Context, p *projector, fit bool) error {
+	s, colouring := p.store, make([]float32, p.store.Size())
+	for j, w := range s.Whitening {
+		if w > 0 {
+			colouring[j] = 1 / w
+		}
+	}
+	v, err := p.survey(ctx, func(_, i int, _ *vector.Block, w *workspace) {
+		vector.Multiply(w.re, w.re, colouring)
+		vector.Multiply(w.im, w.im, colouring)
+		s.Set(i, w.re, w.im)
+	})
 	if err != nil {
 		return err
 	}
-	fits, err := p.fit(ctx, true)
+	levelStore, err := c.sort(s, v, fit)
+	if err != nil {
+		return err
+	}
+	return levelStore(ctx)
+}
+
+// Subtract does to particles that were not fitted what Fit did to its own. The store's whitening must be set.
+func (c *Consensus) Subtract(ctx context.Context, s *samples.Store) error {
+	p := newProjector(s)
+	err := p.setMean(ctx, c.Mean)
+	if err == nil && c.Optics != nil {
+		err = c.adjust(ctx, p, nil)
+	}
+	for round := 0; round < c.Faults.Rounds && c.Faults.Errors != (Faults{}).Errors && err == nil; round++ {
+		err = c.correctPoses(ctx, p)
+	}
+	if err != nil {
+		return err
+	}
+	return c.subtract(ctx, p, false)
+}
+
+func (c *Consensus) correctPoses(ctx context.Context, p *projector) error {
+	v, slopes, err := p.measure(ctx)
 	if err == nil {
-		c.judge(s, fits)
+		_, err = c.sort(p.store, v, false)
 	}
-	return err
-}
-
-// judge marks junk, which includes what is likelier to be empty than not, and shrinks each particle's scale towards the
-// usual one by the share that is noise.
-func (c *Consensus) judge(s *samples.Store, f fits) {
-	for i := range s.Particles {
-		p, off := &s.Particles[i], f.contrast[i]-c.Contrast.Centre
-		p.Junk = p.Junk || !(math.Abs(off) < contrastDeviations*c.Contrast.SD && f.residual[i] < c.Residual.Centre+residualDeviations*c.Residual.SD)
-		p.Junk = p.Junk || c.Empty*normal(f.contrast[i], math.Sqrt(f.noise[i])) > (1-c.Empty)*normal(off, c.Contrast.SD)
-		p.Contrast = float32(min(max(1+c.Reliability*off/c.Contrast.Centre, faintest), 1/faintest))
+	if err != nil {
+		return err
 	}
+	for i := range slopes {
+		slopes[i].complete(&p.store.Particles[i])
+	}
+	return c.adjust(ctx, p, slopes)
 }
-
-// normal is the Gaussian density, up to a constant.
-func normal(x, sd float64) float64 { return math.Exp(-x*x/(2*sd*sd)) / sd }

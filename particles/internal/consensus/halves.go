@@ -79,7 +79,9 @@ func markExtremePower(ctx context.Context, s *samples.Store) error {
 		return ErrBlank
 	}
 	for i, e := range energy {
-		s.Particles[i].Junk = s.Particles[i].Junk || !(e < powerRatio*usual && e > usual/(powerRatio*powerRatio))
+		if p := &s.Particles[i]; !(e < powerRatio*usual && e > usual/(powerRatio*powerRatio)) {
+			p.Spoiled, p.Junk, p.LeftOut = true, true, true
+		}
 	}
 	return nil
 }

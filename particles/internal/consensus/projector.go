@@ -2,7 +2,6 @@ package consensus
 
 import (
 	"context"
-	"math"
 
 	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/particles/internal/fourier"
@@ -10,28 +9,40 @@ import (
 	"github.com/spectral-seriation/seriate/particles/internal/vector"
 )
 
+const (
+	// One back-projection leaves a thousandth of the mean's power in the residuals. From strongSignal on that could pass
+	// for a motion, so the residuals are back-projected too, so many times.
+	strongSignal, corrections = 100, 2
+)
+
 // projector gives the mean map's samples for the particles of a store.
 type projector struct {
-	store   *samples.Store
-	ball    *fourier.Ball
-	grid    []float32
-	workers []workspace
+	store *samples.Store
+	ball  *fourier.Ball
+	mean  []float32
+	// grid is the mean's transform, and round its spherical average at each sample.
+	grid, round []float32
+	workers     []*workspace
 }
 
-type workspace struct{ re, im, meanRe, meanIm []float32 }
-
-func newProjector(ctx context.Context, s *samples.Store, mean []float32) (*projector, error) {
-	p := &projector{store: s, ball: fourier.NewBall(s.Shells), workers: make([]workspace, s.Comm.Threads)}
-	for k := range p.workers {
-		m := kernels.NewMatrix(4, s.Size())
-		p.workers[k] = workspace{m.Row(0), m.Row(1), m.Row(2), m.Row(3)}
+func newProjector(s *samples.Store) *projector {
+	p := &projector{store: s, ball: fourier.NewBall(s.Shells), round: make([]float32, s.Size())}
+	for range s.Comm.Threads {
+		p.workers = append(p.workers, newWorkspace(s.Size()))
 	}
 	p.grid = make([]float32, 2*p.ball.Size())
-	return p, p.load(ctx, mean)
+	return p
 }
 
-func (p *projector) load(ctx context.Context, mean []float32) error {
-	return fourier.NewSpatial(p.ball, fourier.SideFor(p.store.Shells), 1, fourier.Trilinear, p.store.Comm.Threads).Forward(ctx, p.grid, mean)
+func (p *projector) setMean(ctx context.Context, mean []float32) error {
+	s := p.store
+	p.mean = mean
+	err := fourier.NewSpatial(p.ball, fourier.SideFor(s.Shells), 1, fourier.Trilinear, s.Comm.Threads).Forward(ctx, p.grid, mean)
+	average := p.ball.SphericalAverage(p.grid)
+	for j := range s.Count {
+		p.round[j] = average(s.KX[j]*s.KX[j] + s.KY[j]*s.KY[j])
+	}
+	return err
 }
 
 // project sets re and im to the mean's samples for a block of a particle.
@@ -41,19 +52,29 @@ func (p *projector) project(re, im []float32, i int, b *vector.Block, lo, hi int
 	b.Interpolate(re, im, p.grid)
 }
 
+// load fills a workspace.
+func (p *projector) load(w *workspace, i int, b *vector.Block) {
+	s := p.store
+	s.Get(w.re, w.im, w.ctf, i, b, s.Whitening)
+	b.Weight = unitWeights
+	for lo := 0; lo < s.Size(); lo += vector.BlockSize {
+		p.project(w.bareRe[lo:], w.bareIm[lo:], i, b, lo, min(lo+vector.BlockSize, s.Size()))
+	}
+	vector.Multiply(w.meanRe, w.bareRe, w.ctf)
+	vector.Multiply(w.meanIm, w.bareIm, w.ctf)
+}
+
+var unitWeights = [vector.BlockSize]float32(ones(vector.BlockSize))
+
 // minus returns a function that takes the mean from a block, times the particle's scale if there are scales.
 func (p *projector) minus(scales []float64) blockChange {
 	return func(i int, b *vector.Block, lo, hi int) {
-		var re, im [vector.BlockSize]float32
 		scale := float32(1)
 		if scales != nil {
 			scale = float32(scales[i])
 		}
-		p.project(re[:], im[:], i, b, lo, hi)
-		for j := range hi - lo {
-			b.Re[j] -= scale * re[j]
-			b.Im[j] -= scale * im[j]
-		}
+		b.Corners(p.store.KX[lo:hi], p.store.KY[lo:hi], &p.store.Particles[i].Plane, &p.ball.Layout)
+		b.Subtract(scale, p.grid)
 	}
 }
 
@@ -66,75 +87,47 @@ func (p *projector) whiten(ctx context.Context, scales []float64) error {
 	return err
 }
 
-// signal returns the mean's average power in a whitened image.
-func (p *projector) signal(ctx context.Context) (float64, error) {
-	const enough = 100
-	s := p.store
-	mean, err := s.Mean(ctx, enough, 1, func(worker, i int, b *vector.Block, sum []float64) {
-		w := &p.workers[worker]
-		s.Blocks(b, i, 0, s.Size(), s.Whitening, func(lo, hi int) { p.project(w.meanRe[lo:], w.meanIm[lo:], i, b, lo, hi) })
-		sum[0] += kernels.Dot(w.meanRe, w.meanRe) + kernels.Dot(w.meanIm, w.meanIm)
-	})
-	if err != nil {
-		return 0, err
+// reconstruct sets the mean to that of the particles as they now are, and the whitening to what it leaves.
+func (p *projector) reconstruct(ctx context.Context, scratch Halves, scales []float64) error {
+	if err := scratch.replace(ctx, p.store, nil); err != nil {
+		return err
 	}
-	return mean[0], nil
-}
-
-// correct adds to the mean the map of what it leaves.
-func (p *projector) correct(ctx context.Context, mean []float32, scratch Halves) error {
-	f, err := p.fit(ctx, false)
+	mean, err := scratch.mean(ctx, p.store.Comm.Threads)
 	if err == nil {
-		err = scratch.replace(ctx, p.store, p.minus(f.contrast))
+		err = p.setMean(ctx, mean)
 	}
-	if err != nil {
-		return err
+	if err == nil {
+		err = p.whiten(ctx, scales)
 	}
-	correction, err := scratch.mean(ctx, p.store.Comm.Threads)
-	if err != nil {
-		return err
-	}
-	kernels.Axpy(mean, 1, correction)
-	if err := p.load(ctx, mean); err != nil {
-		return err
-	}
-	return p.whiten(ctx, f.contrast)
+	return err
 }
 
-// fits holds each particle's least-squares scale, the variance that noise gives it, and the logarithm of its
-// residual power.
-type fits struct{ contrast, noise, residual []float64 }
-
-// fit finds the multiple of the mean that fits each particle best. It can also take that out of the store, since
-// contrast would otherwise be the strongest motion.
-func (p *projector) fit(ctx context.Context, subtract bool) (fits, error) {
-	s, n := p.store, len(p.store.Particles)
-	f, colouring := fits{make([]float64, n), make([]float64, n), make([]float64, n)}, make([]float32, s.Size())
-	for j, w := range s.Whitening {
-		if w > 0 {
-			colouring[j] = 1 / w
+// correct adds to the mean the map of what it leaves, for as long as that could be seen.
+func (p *projector) correct(ctx context.Context, scratch Halves, v survey) error {
+	signal, err := everywhere(p.store, func(i int) float64 { return float64(total(v.of(i)).mm) })
+	if err != nil || spreadOf(signal).Centre < strongSignal {
+		return err
+	}
+	for range corrections {
+		if err := scratch.replace(ctx, p.store, p.minus(v.scale)); err != nil {
+			return err
+		}
+		correction, err := scratch.mean(ctx, p.store.Comm.Threads)
+		if err != nil {
+			return err
+		}
+		kernels.Axpy(correction, 1, p.mean)
+		if err := p.setMean(ctx, correction); err != nil {
+			return err
 		}
 	}
-	return f, s.Each(ctx, func(worker, i int, b *vector.Block) {
-		w := &p.workers[worker]
-		s.Blocks(b, i, 0, s.Size(), s.Whitening, func(lo, hi int) {
-			p.project(w.meanRe[lo:], w.meanIm[lo:], i, b, lo, hi)
-			copy(w.re[lo:hi], b.Re[:])
-			copy(w.im[lo:hi], b.Im[:])
-		})
-		const tiny = 1e-30
-		f.noise[i] = 1 / (kernels.Dot(w.meanRe, w.meanRe) + kernels.Dot(w.meanIm, w.meanIm) + tiny)
-		f.contrast[i] = (kernels.Dot(w.meanRe, w.re) + kernels.Dot(w.meanIm, w.im)) * f.noise[i]
-		if !subtract {
-			return
-		}
-		kernels.Axpy(w.re, float32(-f.contrast[i]), w.meanRe)
-		kernels.Axpy(w.im, float32(-f.contrast[i]), w.meanIm)
-		f.residual[i] = math.Log(kernels.Dot(w.re, w.re) + kernels.Dot(w.im, w.im) + tiny)
-		for j, c := range colouring {
-			w.re[j] *= c
-			w.im[j] *= c
-		}
-		s.Set(i, w.re, w.im)
-	})
+	return p.whiten(ctx, v.scale)
+}
+
+// total adds up some shells.
+func total(shells []overlap) (sum overlap) {
+	for _, o := range shells {
+		sum = overlap{sum.mm + o.mm, sum.mr + o.mr, sum.rr + o.rr, sum.mo + o.mo, sum.oo + o.oo, sum.or + o.or}
+	}
+	return sum
 }

@@ -130,3 +130,17 @@ func FlattenCorners(values []float32) {
 		}
 	})
 }
+
+// Isolated returns a map with the solvent at 0, and nothing outside its Mask.
+func Isolated(values []float32) []float32 {
+	mask := Mask(values)
+	var sum, weight float64
+	for i, inside := range mask {
+		sum, weight = sum+float64((1-inside)*values[i]), weight+float64(1-inside)
+	}
+	solvent := float32(sum / max(weight, 1))
+	for i := range mask {
+		mask[i] *= values[i] - solvent
+	}
+	return mask
+}

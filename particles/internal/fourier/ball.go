@@ -92,14 +92,8 @@ func (b *Ball) Fold(grid []float32) {
 
 // SquaredRadii returns x² + y² + z² for each voxel.
 func (b *Ball) SquaredRadii() []int32 {
-	squares := make([]int32, 0, b.Size())
-	for z := range b.reach + 1 {
-		for y := -b.half(0, z); y <= b.half(0, z); y++ {
-			for x := -b.half(y, z); x <= b.half(y, z); x++ {
-				squares = append(squares, int32(x*x+y*y+z*z))
-			}
-		}
-	}
+	squares := make([]int32, b.Size())
+	b.Each(func(voxel int, k [3]float32) { squares[voxel] = int32(float32(b.steps*b.steps) * (k[0]*k[0] + k[1]*k[1] + k[2]*k[2])) })
 	return squares
 }
 
@@ -151,4 +145,30 @@ func (b *Ball) Correlation(x, y []float32) []float64 {
 		}
 	}
 	return correlation
+}
+
+// Each visits every voxel, with its frequency in an image's steps.
+func (b *Ball) Each(visit func(voxel int, k [3]float32)) {
+	voxel, step := 0, 1/float32(b.steps)
+	for z := range b.reach + 1 {
+		for y := -b.half(0, z); y <= b.half(0, z); y++ {
+			for x, last := -b.half(y, z), b.half(y, z); x <= last; x++ {
+				visit(voxel, [3]float32{step * float32(x), step * float32(y), step * float32(z)})
+				voxel++
+			}
+		}
+	}
+}
+
+// SphericalAverage returns that of a map's transform, which is real, as a function of the squared frequency.
+func (b *Ball) SphericalAverage(grid []float32) func(square float32) float32 {
+	sums, counts := make([]float32, b.reach*b.reach+1), make([]float32, b.reach*b.reach+1)
+	for v, square := range b.SquaredRadii() {
+		sums[square] += grid[2*v]
+		counts[square]++
+	}
+	return func(square float32) float32 {
+		at := int(square * float32(b.steps*b.steps))
+		return sums[at] / max(counts[at], 1)
+	}
 }

@@ -132,3 +132,12 @@ func (p *Planar) Inverse(image, re, im []float32) {
 	kernels.Mul(p.rows, p.waves, p.both)
 	kernels.MulTransB(p.square(image), p.rows, p.waves)
 }
+
+// ShellEdges returns the first sample of each shell, and then Count.
+func (d *Disc) ShellEdges() []int {
+	edges := make([]int, d.Shells+2)
+	for shell := range edges {
+		edges[shell] = sort.Search(d.Count, func(i int) bool { return d.Shell(i) >= shell })
+	}
+	return edges
+}

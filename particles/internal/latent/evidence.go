@@ -38,7 +38,7 @@ func Width(dims int) int { return dims + dims*(dims+1)/2 }
 func NewEvidence(s *samples.Store, dims int) *Evidence {
 	e := &Evidence{kernels.NewMatrix(len(s.Particles), Width(dims)), dims, make([]float32, len(s.Particles)), s.Comm, s.First, s.Total}
 	for i, p := range s.Particles {
-		if !p.Junk {
+		if !p.LeftOut {
 			e.Weight[i] = p.Contrast * p.Contrast
 		}
 	}
@@ -179,9 +179,9 @@ func Eigen(a []float64, n int) ([]float64, *mat.Dense) {
 	return values, vectors
 }
 
-// invert replaces a positive definite matrix by its inverse, by Gauss–Jordan elimination. A call to a library would
+// Invert replaces a positive definite matrix by its inverse, by Gauss–Jordan elimination. A call to a library would
 // cost more than this arithmetic, once for each particle.
-func invert(a []float64, n int) {
+func Invert(a []float64, n int) {
 	for p := range n {
 		pivot := a[p*n:][:n]
 		by := 1 / pivot[p]
@@ -199,4 +199,17 @@ func invert(a []float64, n int) {
 			}
 		}
 	}
+}
+
+// InverseRoot returns the symmetric one of a positive semidefinite matrix. Of all the matrices that whiten it, that turns
+// vectors least, and so does not depend on rounding.
+func InverseRoot(a []float64, n int) *mat.Dense {
+	values, vectors := Eigen(a, n)
+	least := max(1e-7*values[0], 1e-30)
+	for k, v := range values {
+		values[k] = 1 / math.Sqrt(max(v, least))
+	}
+	var root mat.Dense
+	root.Product(vectors, mat.NewDiagDense(n, values), vectors.T())
+	return &root
 }

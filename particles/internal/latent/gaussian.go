@@ -60,7 +60,7 @@ func (e *Evidence) solve(lo, hi int, variances []float64, visit func(i int, mean
 		for k := range dims {
 			covariance[k*dims+k] += 1 / variances[k]
 		}
-		invert(covariance, dims)
+		Invert(covariance, dims)
 		for j := range mean {
 			mean[j] = 0
 			for k, c := range covariance[j*dims:][:dims] {

@@ -212,7 +212,7 @@ func (m Manifold) regress(pulls *mat.Dense, weights, counts []float64) {
 		own := left.Slice(starts[k], starts[k]+c.degree, starts[k], starts[k]+c.degree).(*mat.Dense)
 		own.Add(own, &penalty)
 	}
-	invert(left.RawMatrix().Data, total+1)
+	Invert(left.RawMatrix().Data, total+1)
 	coefficients.Mul(&left, &right)
 	m.each(func(node, curve, own int) { shares[curve][own] += counts[node] })
 	for k, c := range m {

@@ -3,6 +3,8 @@ package samples
 
 import (
 	"context"
+	"math"
+	"slices"
 
 	"github.com/spectral-seriation/seriate/formats"
 	"github.com/spectral-seriation/seriate/internal/fault"
@@ -80,6 +82,24 @@ func (s *Source) Split(count int) (chosen, rest []int) {
 	return chosen, rest
 }
 
+// tour returns the places of some rows, by half and then along a path that winds over the sphere of views.
+func (s *Source) tour(rows []int) []int {
+	const rings, steps = 24, 1 << 12
+	keys := make([]int, len(rows))
+	for i, row := range rows {
+		view := s.Poses[row].Rotation[6:]
+		side := math.Copysign(1, float64(view[2])) // opposite views see the same slice
+		ring := int(math.Acos(min(side*float64(view[2]), 1)) * 2 / math.Pi * (rings - 1))
+		around := int((math.Atan2(side*float64(view[1]), side*float64(view[0]))/math.Pi + 1) / 2 * (steps - 1))
+		keys[i] = ((int(s.Fold[row]&1)*rings+ring)*steps+around)*len(rows) + i
+	}
+	slices.Sort(keys)
+	for i := range keys {
+		keys[i] %= len(rows)
+	}
+	return keys
+}
+
 // Reader is one worker's means of reading images.
 type Reader struct {
 	source *Source
@@ -109,6 +129,8 @@ func (r *Reader) Each(ctx context.Context, rows []int, visit func(i int, slice *
 		}
 		for k := range run {
 			switch {
+			case !imaging.Possible(&r.source.Poses[rows[i]]):
+				visit(i, nil)
 			case r.slice.Read(r.pixels[k*area:][:area], &r.source.Poses[rows[i]]):
 				visit(i, r.slice)
 			case r.source.SkipInvalid:

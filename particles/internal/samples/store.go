@@ -3,6 +3,7 @@ package samples
 import (
 	"context"
 
+	"github.com/spectral-seriation/seriate/formats"
 	"github.com/spectral-seriation/seriate/internal/comm"
 	"github.com/spectral-seriation/seriate/internal/hugepage"
 	"github.com/spectral-seriation/seriate/internal/parallel"
@@ -19,10 +20,15 @@ type Particle struct {
 	Row   int
 	Plane vector.Plane
 	Fold  uint8
-	// Skipped marks an image that holds NaN or Inf. Junk, which includes those, takes no part in any fit.
-	Skipped, Junk bool
+	// Skipped marks an image that holds NaN or Inf, or whose CTF is impossible. Each further flag includes the one
+	// before. Spoiled adds images that are blank or would swamp the others, and Junk all that is given out as an outlier.
+	// LeftOut adds those that may well be junk; they take no part in any fit.
+	Skipped, Spoiled, Junk, LeftOut bool
 	// Contrast is the scale of the particle's signal, which is 1 on average.
 	Contrast float32
+	// Moved holds the corrections to the pose, as the first lanes of package tangent, and Further that to the defocus.
+	Moved [6]float32
+	Further float32
 }
 
 // Store holds the samples of this process's share of some rows: at first the images', and later what the mean map
@@ -36,14 +42,19 @@ type Store struct {
 	// Whitening holds one over the noise's standard deviation for each sample, and 0 for one that is not used.
 	Whitening []float32
 
-	// The samples lie fold after fold, so that a pass over a fold or a half reads them in order.
+	// Source is what the particles were read from.
+	Source *Source
+
+	// tour visits the particles half by half, and by like views, whose slices meet the same voxels while the cache still
+	// holds them. The samples lie in that order.
+	tour   []int
 	starts []int
 	values []uint32
 	ctf    []uint16
 }
 
 // Bytes returns about the memory that a particle takes in a store.
-func Bytes(shells int) int64 { return 6*int64(shells*shells*158/100+vector.Step) + 48 }
+func Bytes(shells int) int64 { return 6*int64(shells*shells*158/100+vector.Step) + 96 }
 
 // Load reads this process's share of the rows, in place of what the store held.
 func (s *Store) Load(ctx context.Context, source *Source, rows []int, advance func(int)) error {
@@ -53,14 +64,9 @@ func (s *Store) Load(ctx context.Context, source *Source, rows []int, advance fu
 		s.values, s.ctf = hugepage.Make[uint32](size), hugepage.Make[uint16](size)
 	}
 	s.Particles = make([]Particle, len(rows))
-	s.starts = make([]int, len(rows))
-	next := 0
-	for fold := range uint8(Folds) {
-		for i, row := range rows {
-			if source.Fold[row] == fold {
-				s.starts[i], next = next, next+s.Size()
-			}
-		}
+	s.Source, s.tour, s.starts = source, source.tour(rows), make([]int, len(rows))
+	for place, i := range s.tour {
+		s.starts[i] = place * s.Size()
 	}
 	readers := make([]*Reader, s.Comm.Threads)
 	return parallel.Ranges(ctx, s.Comm.Threads, len(rows), PerTask, func(worker, lo, hi int) error {
@@ -70,29 +76,39 @@ func (s *Store) Load(ctx context.Context, source *Source, rows []int, advance fu
 		defer advance((hi - lo) * s.Comm.Size())
 		return readers[worker].Each(ctx, rows[lo:hi], func(i int, slice *imaging.Slice) {
 			row, skipped := rows[lo+i], slice == nil
-			s.Particles[lo+i] = Particle{row, imaging.Plane(&source.Poses[row]), source.Fold[row], skipped, skipped, 1}
-			ctf := s.ctf[s.starts[lo+i]:][:s.Size()]
+			s.Particles[lo+i] = Particle{
+Row: row, Plane: imaging.Plane(&source.Poses[row], source.PixelSize), Fold: source.Fold[row], Skipped: skipped, Spoiled: skipped, Junk: skipped, LeftOut: skipped, Contrast: 1,
+}
 			if skipped {
-				clear(ctf)
+				clear(s.ctf[s.starts[lo+i]:][:s.Size()])
 				clear(s.values[s.starts[lo+i]:][:s.Size()])
 				return
 			}
 			s.Set(lo+i, slice.Re, slice.Im)
-			for j, c := range slice.CTF {
-				ctf[j] = vector.Narrow(c)
-			}
+			s.SetCTF(lo+i, slice.CTF)
 		})
 	})
 }
 
 // Set replaces a particle's values.
 func (s *Store) Set(i int, re, im []float32) {
-	values := s.values[s.starts[i]:][:s.Size()]
-	re, im = re[:len(values)], im[:len(values)]
-	for j := range values {
-		values[j] = vector.Pack(re[j], im[j])
-	}
+	vector.PackAll(s.values[s.starts[i]:][:s.Size()], re, im)
 }
+
+// SetCTF replaces a particle's transfer function.
+func (s *Store) SetCTF(i int, ctf []float32) { vector.NarrowAll(s.ctf[s.starts[i]:][:s.Size()], ctf) }
+
+// Get sets re, im and ctf to a particle's, times the scale.
+func (s *Store) Get(re, im, ctf []float32, i int, b *vector.Block, scale []float32) {
+	s.Blocks(b, i, 0, s.Size(), scale, func(lo, hi int) {
+		copy(re[lo:hi], b.Re[:])
+		copy(im[lo:hi], b.Im[:])
+		copy(ctf[lo:hi], b.Weight[:])
+	})
+}
+
+// Pose returns a particle's, as it was given.
+func (s *Store) Pose(i int) *formats.Pose { return &s.Source.Poses[s.Particles[i].Row] }
 
 // Blocks puts a particle's samples from lo to hi in the block, some at a time and times the scale, and calls do with
 // the range of each.
@@ -109,20 +125,20 @@ func (s *Store) Blocks(b *vector.Block, i, lo, hi int, scale []float32, do func(
 func (s *Store) Each(ctx context.Context, do func(worker, i int, b *vector.Block)) error {
 	return parallel.Ranges(ctx, s.Comm.Threads, len(s.Particles), PerTask, func(worker, lo, hi int) error {
 		b := new(vector.Block)
-		for i := lo; i < hi; i++ {
+		for _, i := range s.tour[lo:hi] {
 			do(worker, i, b)
 		}
 		return nil
 	})
 }
 
-// Mean returns the average, over about count particles of all processes that are not junk, of what add adds to a sum.
+// Mean returns the average, over about count particles of all processes that are not left out, of what add adds to a sum.
 func (s *Store) Mean(ctx context.Context, count, width int, add func(worker, i int, b *vector.Block, sum []float64)) ([]float64, error) {
 	step := max(1, s.Total/count) | 1 // odd, as the halves often alternate
 	sum, err := Sum(ctx, s.Comm, len(s.Particles), PerTask*step, width+1, func(worker, lo, hi int, sum []float64) {
 		b := new(vector.Block)
 		for i := lo; i < hi; i++ {
-			if (s.First+i)%step == 0 && !s.Particles[i].Junk {
+			if (s.First+i)%step == 0 && !s.Particles[i].LeftOut {
 				add(worker, i, b, sum[:width])
 				sum[width]++
 			}
@@ -139,14 +155,14 @@ func (s *Store) Mean(ctx context.Context, count, width int, add func(worker, i i
 
 // Scatter lets do add the first samples of particles to some grids, on all threads and yet in a fixed order: a task
 // is one band of frequencies for one grid, and bands that run together touch no voxel in common. gridOf gives a
-// particle's grid, or any other number to leave it out. Junk is always left out.
+// particle's grid, or any other number to leave it out.
 func (s *Store) Scatter(ctx context.Context, samples, grids int, gridOf func(*Particle) int, do func(grid, i, lo, hi int, b *vector.Block)) error {
 	edges := s.Bands(samples)
 	for parity := range 2 {
 		err := parallel.For(ctx, s.Comm.Threads, (len(edges)-parity)/2*grids, func(_, task int) error {
 			grid, band, b := task%grids, task/grids*2+parity, new(vector.Block)
-			for i := range s.Particles {
-				if p := &s.Particles[i]; !p.Junk && gridOf(p) == grid {
+			for _, i := range s.tour {
+				if p := &s.Particles[i]; !p.LeftOut && gridOf(p) == grid {
 					do(grid, i, edges[band], edges[band+1], b)
 				}
 			}

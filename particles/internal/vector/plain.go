@@ -131,3 +131,39 @@ func shellProductsPlain(sums [][Lanes]float32, x, y []float32, shells []uint16) 
 		}
 	}
 }
+
+func multiplyPlain(dst, x, y []float32) {
+	for i := range dst {
+		dst[i] = x[i] * y[i]
+	}
+}
+
+func rotatePlain(re, im, cos, sin []float32) {
+	for i := range re {
+		re[i], im[i] = re[i]*cos[i]-im[i]*sin[i], im[i]*cos[i]+re[i]*sin[i]
+	}
+}
+
+func packPlain(dst []uint32, re, im []float32) {
+	for i := range dst {
+		dst[i] = Pack(re[i], im[i])
+	}
+}
+
+func narrowPlain(dst []uint16, src []float32) {
+	for i := range dst {
+		dst[i] = Narrow(src[i])
+	}
+}
+
+func productsPlain(sums *[Lanes][Lanes]float32, x, y []float32, j, k int) {
+	for at := 0; at < len(x); at += Lanes {
+		right := (*[Step]float32)(y[at+k:])
+		for p, left := range x[at+j:][:Step] {
+			to := (*[Step]float32)(sums[j+p][k:])
+			for q, v := range right {
+				to[q] += left * v
+			}
+		}
+	}
+}

@@ -36,3 +36,18 @@ func filterAVX2(dst *float32, src *float32, gains *float32, shells *uint16, scal
 
 //go:noescape
 func shellProductsAVX2(sums *float32, x *float32, y *float32, shells *uint16, n int)
+
+//go:noescape
+func multiplyAVX2(dst *float32, x *float32, y *float32, n int)
+
+//go:noescape
+func rotateAVX2(re *float32, im *float32, cos *float32, sin *float32, n int)
+
+//go:noescape
+func packAVX2(dst *uint32, re *float32, im *float32, n int)
+
+//go:noescape
+func narrowAVX2(dst *uint16, src *float32, n int)
+
+//go:noescape
+func productsAVX2(sums *float32, x *float32, y *float32, n int)

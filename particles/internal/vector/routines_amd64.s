@@ -566,3 +566,150 @@ loop:
 	JLT         loop
 	VZEROUPPER
 	RET
+
+// func multiplyAVX2(dst *float32, x *float32, y *float32, n int)
+// Requires: AVX
+TEXT ·multiplyAVX2(SB), NOSPLIT, $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ y+16(FP), DX
+	MOVQ n+24(FP), SI
+	XORQ BX, BX
+
+loop:
+	VMOVUPS (DX)(BX*4), Y0
+	VMULPS  (CX)(BX*4), Y0, Y1
+	VMOVUPS Y1, (AX)(BX*4)
+	ADDQ    $0x08, BX
+	CMPQ    BX, SI
+	JLT     loop
+	VZEROUPPER
+	RET
+
+// func rotateAVX2(re *float32, im *float32, cos *float32, sin *float32, n int)
+// Requires: AVX, FMA3
+TEXT ·rotateAVX2(SB), NOSPLIT, $0-40
+	MOVQ re+0(FP), AX
+	MOVQ im+8(FP), CX
+	MOVQ cos+16(FP), DX
+	MOVQ sin+24(FP), BX
+	MOVQ n+32(FP), DI
+	XORQ SI, SI
+
+loop:
+	VMOVUPS      (AX)(SI*4), Y0
+	VMOVUPS      (CX)(SI*4), Y1
+	VMOVUPS      (DX)(SI*4), Y2
+	VMOVUPS      (BX)(SI*4), Y3
+	VMULPS       Y0, Y2, Y4
+	VMULPS       Y1, Y2, Y5
+	VFNMADD231PS Y1, Y3, Y4
+	VFMADD231PS  Y0, Y3, Y5
+	VMOVUPS      Y4, (AX)(SI*4)
+	VMOVUPS      Y5, (CX)(SI*4)
+	ADDQ         $0x08, SI
+	CMPQ         SI, DI
+	JLT          loop
+	VZEROUPPER
+	RET
+
+// func packAVX2(dst *uint32, re *float32, im *float32, n int)
+// Requires: AVX, AVX2
+TEXT ·packAVX2(SB), NOSPLIT, $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ re+8(FP), CX
+	MOVQ im+16(FP), DX
+	MOVQ n+24(FP), SI
+	XORQ BX, BX
+
+loop:
+	VMOVUPS  (CX)(BX*4), Y0
+	VPADDD   all00008000<>+0(SB), Y0, Y1
+	VPSRLD   $0x10, Y1, Y2
+	VMOVUPS  (DX)(BX*4), Y3
+	VPADDD   all00008000<>+0(SB), Y3, Y4
+	VPBLENDW $0xaa, Y4, Y2, Y2
+	VMOVUPS  Y2, (AX)(BX*4)
+	ADDQ     $0x08, BX
+	CMPQ     BX, SI
+	JLT      loop
+	VZEROUPPER
+	RET
+
+DATA all00008000<>+0(SB)/8, $0x0000800000008000
+DATA all00008000<>+8(SB)/8, $0x0000800000008000
+DATA all00008000<>+16(SB)/8, $0x0000800000008000
+DATA all00008000<>+24(SB)/8, $0x0000800000008000
+GLOBL all00008000<>(SB), RODATA|NOPTR, $32
+
+// func narrowAVX2(dst *uint16, src *float32, n int)
+// Requires: AVX, AVX2
+TEXT ·narrowAVX2(SB), NOSPLIT, $0-24
+	MOVQ dst+0(FP), AX
+	MOVQ src+8(FP), CX
+	MOVQ n+16(FP), BX
+	XORQ DX, DX
+
+loop:
+	VMOVUPS      (CX)(DX*4), Y0
+	VPADDD       all00008000<>+0(SB), Y0, Y1
+	VPSRLD       $0x10, Y1, Y2
+	VEXTRACTI128 $0x01, Y2, X3
+	VPACKUSDW    X3, X2, X3
+	VMOVUPS      X3, (AX)(DX*2)
+	ADDQ         $0x08, DX
+	CMPQ         DX, BX
+	JLT          loop
+	VZEROUPPER
+	RET
+
+// func productsAVX2(sums *float32, x *float32, y *float32, n int)
+// Requires: AVX, FMA3
+TEXT ·productsAVX2(SB), NOSPLIT, $0-32
+	MOVQ    sums+0(FP), AX
+	MOVQ    x+8(FP), CX
+	MOVQ    y+16(FP), DX
+	VMOVUPS (AX), Y0
+	VMOVUPS 64(AX), Y1
+	VMOVUPS 128(AX), Y2
+	VMOVUPS 192(AX), Y3
+	VMOVUPS 256(AX), Y4
+	VMOVUPS 320(AX), Y5
+	VMOVUPS 384(AX), Y6
+	VMOVUPS 448(AX), Y7
+	MOVQ    n+24(FP), SI
+	XORQ    BX, BX
+
+loop:
+	VMOVUPS      (DX), Y8
+	VBROADCASTSS (CX), Y9
+	VFMADD231PS  Y9, Y8, Y0
+	VBROADCASTSS 4(CX), Y9
+	VFMADD231PS  Y9, Y8, Y1
+	VBROADCASTSS 8(CX), Y9
+	VFMADD231PS  Y9, Y8, Y2
+	VBROADCASTSS 12(CX), Y9
+	VFMADD231PS  Y9, Y8, Y3
+	VBROADCASTSS 16(CX), Y9
+	VFMADD231PS  Y9, Y8, Y4
+	VBROADCASTSS 20(CX), Y9
+	VFMADD231PS  Y9, Y8, Y5
+	VBROADCASTSS 24(CX), Y9
+	VFMADD231PS  Y9, Y8, Y6
+	VBROADCASTSS 28(CX), Y9
+	VFMADD231PS  Y9, Y8, Y7
+	ADDQ         $0x40, CX
+	ADDQ         $0x40, DX
+	ADDQ         $0x01, BX
+	CMPQ         BX, SI
+	JLT          loop
+	VMOVUPS      Y0, (AX)
+	VMOVUPS      Y1, 64(AX)
+	VMOVUPS      Y2, 128(AX)
+	VMOVUPS      Y3, 192(AX)
+	VMOVUPS      Y4, 256(AX)
+	VMOVUPS      Y5, 320(AX)
+	VMOVUPS      Y6, 384(AX)
+	VMOVUPS      Y7, 448(AX)
+	VZEROUPPER
+	RET

@@ -6,7 +6,11 @@
 // cache lines for all the maps.
 package vector
 
-import "math"
+import (
+"math"
+
+"github.com/spectral-seriation/seriate/kernels"
+)
 
 const (
 	// Lanes is the number of maps in a wide grid, and Wide the numbers in one of its voxels.
@@ -25,6 +29,7 @@ type Block struct {
 	sign     [BlockSize]float32 // −1 if mirrored
 	fraction [3][BlockSize]float32
 	cell     [4][BlockSize]int32
+	spare    [2][BlockSize]float32
 	n        int
 }
 
@@ -148,4 +153,71 @@ func ShellProducts(sums [][Lanes]float32, x, y []float32, shells []uint16) {
 		return
 	}
 	shellProductsPlain(sums, x, y, shells)
+}
+
+// Multiply sets dst = x · y, element by element. dst may be either.
+func Multiply(dst, x, y []float32) {
+	if n := len(dst); assembly {
+		multiplyAVX2(&dst[0], &x[:n][0], &y[:n][0], n)
+		return
+	}
+	multiplyPlain(dst, x, y)
+}
+
+// Rotate multiplies the complex numbers (re, im) by (cos, sin).
+func Rotate(re, im, cos, sin []float32) {
+	if n := len(re); assembly {
+		rotateAVX2(&re[0], &im[:n][0], &cos[:n][0], &sin[:n][0], n)
+		return
+	}
+	rotatePlain(re, im, cos, sin)
+}
+
+// PackAll sets dst to the stored form of (re, im).
+func PackAll(dst []uint32, re, im []float32) {
+	if n := len(dst); assembly {
+		packAVX2(&dst[0], &re[:n][0], &im[:n][0], n)
+		return
+	}
+	packPlain(dst, re, im)
+}
+
+// NarrowAll sets dst to the stored form of src.
+func NarrowAll(dst []uint16, src []float32) {
+	if n := len(dst); assembly {
+		narrowAVX2(&dst[0], &src[:n][0], n)
+		return
+	}
+	narrowPlain(dst, src)
+}
+
+// Insert puts samples in a lane of what Gather has left in dst.
+func (b *Block) Insert(dst []float32, lane int, re, im []float32) {
+	for i, sign := range b.sign[:b.n] {
+		dst[i*Wide+lane], dst[i*Wide+Lanes+lane] = re[i], sign*im[i]
+	}
+}
+
+// Products adds to sums[j][k] the product of column j of x with column k of y, for rows of Lanes numbers. It does so for
+// the tile of Step columns of x from j and of y from k, which are multiples of Step.
+func Products(sums *[Lanes][Lanes]float32, x, y []float32, j, k int) {
+	if n := len(x) / Lanes; assembly {
+		productsAVX2(&sums[j][k], &x[j], &y[:len(x)][k], n)
+		return
+	}
+	productsPlain(sums, x, y, j, k)
+}
+
+// Squares is Products of x with itself, for the tiles of the upper triangle.
+func Squares(sums *[Lanes][Lanes]float32, x []float32) {
+	Products(sums, x, x, 0, 0)
+	Products(sums, x, x, 0, Step)
+	Products(sums, x, x, Step, Step)
+}
+
+// Subtract takes from each sample a multiple of what Interpolate gives.
+func (b *Block) Subtract(scale float32, grid []float32) {
+	b.Interpolate(b.spare[0][:], b.spare[1][:], grid)
+	kernels.Axpy(b.Re[:b.n], -scale, b.spare[0][:b.n])
+	kernels.Axpy(b.Im[:b.n], -scale, b.spare[1][:b.n])
 }
