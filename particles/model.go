@@ -20,7 +20,7 @@ import (
 	"github.com/spectral-seriation/seriate/pipeline"
 )
 
-const modelFormat = 1
+const modelFormat = 2
 
 var errNoModel = fault.Of(fault.ErrModel, "the model is empty: get one from Order or LoadModel")
 
@@ -33,8 +33,9 @@ type Model struct {
 	consensus   *consensus.Consensus
 	basis       components.Basis
 	forth       *mat.Dense // from the manifold's coordinates to those of the basis
-	manifold    latent.Manifold
-	branches    []int // each node's, if that is the shape
+	response    latent.Response
+	prior       latent.Prior
+	parts       []int // each node's, if there are several
 	summary     pipeline.Summary
 	findings    Findings
 }
@@ -42,38 +43,34 @@ type Model struct {
 // Density returns the share of the fitted particles in a unit of t along a motion, counted from 0, with the blur of the
 // noise removed. It is also the prior under which each particle's t is the posterior mean.
 func (m *Model) Density(motion int, t float64) float64 {
-	if m == nil || motion < 0 || motion >= len(m.manifold) || !(t >= 0 && t <= 2*math.Pi) {
+	if m == nil || motion < 0 || motion >= len(m.prior.Manifold) || !(t >= 0 && t <= 2*math.Pi) {
 		return math.NaN()
 	}
-	return m.manifold[motion].Density(t)
+	return m.prior.Manifold[motion].Density(t)
 }
 
 func (m *Model) leeway() components.Leeway { return components.LeewayOf(m.consensus.Faults.Freedom) }
 
-// states returns the number of stretches that gaps cut the first curve into.
-func (m *Model) states() int {
-	gaps := len(m.manifold[0].Gaps(latent.Empty))
-	if m.manifold[0].Loop {
-		return max(gaps, 1)
-	}
-	return gaps + 1
-}
-
 // header is the part of a model that is stored as JSON.
 type header struct {
-	Format      int              `json:"format"`
-	Box         int              `json:"box"`
-	Width       float64          `json:"width"`
-	Shells      int              `json:"shells"`
-	MapShells   int              `json:"map_shells"`
-	Contrast    consensus.Spread `json:"contrast"`
-	Residual    consensus.Spread `json:"residual"`
-	Reliability float64          `json:"reliability"`
-	Empty       float64          `json:"empty"`
-	Loops       []bool           `json:"loops"`
-	Branches    []int            `json:"branches,omitempty"`
-	Summary     pipeline.Summary `json:"summary"`
-	Findings    Findings         `json:"findings"`
+	Format    int     `json:"format"`
+	Box       int     `json:"box"`
+	Width     float64 `json:"width"`
+	Shells    int     `json:"shells"`
+	MapShells int     `json:"map_shells"`
+	consensus.Consensus
+	Response latent.Response `json:"response"`
+	Loops    []bool          `json:"loops"`
+	// States says that the last curve is only its nodes, and Scattered that there is an array of the scatter.
+	States    bool             `json:"states"`
+	Scattered bool             `json:"scattered"`
+	Parts     []int            `json:"parts,omitempty"`
+	Summary   pipeline.Summary `json:"summary"`
+	Findings  Findings         `json:"findings"`
+
+	// Format 1 had these in place of the mixture and the parts.
+	Empty    float64 `json:"empty,omitempty"`
+	Branches []int   `json:"branches,omitempty"`
 }
 
 // Save writes the model as an NPZ file, the command's particles.npz.
@@ -81,13 +78,19 @@ func (m *Model) Save(w io.Writer) error {
 	if m == nil || m.consensus == nil {
 		return errNoModel
 	}
-	c := m.consensus
-	h := header{modelFormat, m.box, m.width, m.shells, m.basis.Shells, c.Contrast, c.Residual, c.Reliability, 0, nil, m.branches, m.summary, m.findings}
+	c, manifold := m.consensus, m.prior.Manifold
+	h := header{
+		Format: modelFormat, Box: m.box, Width: m.width, Shells: m.shells, MapShells: m.basis.Shells, Consensus: *c, Response: m.response,
+		States: manifold[len(manifold)-1].States, Scattered: m.prior.Scatter != nil, Parts: m.parts, Summary: m.summary, Findings: m.findings,
+	}
 	a := &archive{writer: zip.NewWriter(w)}
-	for k, curve := range m.manifold {
+	for k, curve := range manifold {
 		h.Loops = append(h.Loops, curve.Loop)
 		putMatrix(a, fmt.Sprint("points", k), curve.Points)
 		put(a, fmt.Sprint("share", k), curve.Share, len(curve.Share))
+	}
+	if h.Scattered {
+		putMatrix(a, "scatter", m.prior.Scatter)
 	}
 	text, err := json.Marshal(h)
 	if err != nil {
@@ -136,10 +139,10 @@ func (a *archive) model(h header) *Model {
 	const largestBox = 1 << 12
 	a.require(fewestShells <= h.MapShells && h.MapShells <= h.Shells && h.Shells <= h.Box/2 && h.Box <= largestBox && h.Width > 0, "its sizes do not agree")
 	a.require(len(h.Loops) == 1 && h.Summary.Shape != pipeline.ShapeMotions || len(h.Loops) == 2, "its curves do not agree with its shape")
-	a.require(h.Contrast.Centre > 0, "its contrast is not positive")
+	a.require(h.Valid(h.Shells), "its account of the imaging is impossible")
 	m := &Model{
 		box: h.Box, width: h.Width, shells: h.Shells, summary: h.Summary, findings: h.Findings, basis: components.Basis{Shells: h.MapShells},
-		consensus: &consensus.Consensus{},
+		consensus: &h.Consensus, response: h.Response,
 	}
 	side, mapSide := fourier.SideFor(h.Shells), fourier.SideFor(h.MapShells)
 	m.consensus.Mean, _ = get[float32](a, "mean", side, side, side)
@@ -155,6 +158,7 @@ func (a *archive) model(h header) *Model {
 	}
 	m.basis.Dims, m.forth = shape[0], mat.NewDense(shape[0], shape[1], axes)
 	a.require(shape[0] <= latent.MostDims && shape[1] <= shape[0] && 1 <= h.Summary.Rank && h.Summary.Rank <= shape[1], "its ranks do not agree")
+	a.require(h.Response.Variances == nil || len(h.Response.Variances) == shape[1], "its variances do not fit its axes")
 	for k, loop := range h.Loops {
 		points, size := get[float64](a, fmt.Sprint("points", k), -1, shape[1])
 		if a.err != nil {
@@ -162,11 +166,35 @@ func (a *archive) model(h header) *Model {
 		}
 		share, _ := get[float64](a, fmt.Sprint("share", k), size[0])
 		a.require(size[0] > 1 && size[0] <= latent.MostNodes && !slices.ContainsFunc(share, func(s float64) bool { return s <= 0 }), "a curve is impossible")
-		m.manifold = append(m.manifold, &latent.Curve{Loop: loop, Points: mat.NewDense(size[0], size[1], points), Share: share})
+		m.prior.Manifold = append(m.prior.Manifold, &latent.Curve{Loop: loop, Points: mat.NewDense(size[0], size[1], points), Share: share})
 	}
-	if m.branches = h.Branches; m.branches != nil && a.err == nil {
-		nodes := len(m.manifold[0].Share)
-		a.require(len(m.manifold) == 1 && len(m.branches) == nodes && slices.Min(m.branches) >= 0 && slices.Max(m.branches) < nodes, "its branches do not fit its curve")
+	if a.err != nil {
+		return nil
+	}
+	m.prior.Manifold[len(h.Loops)-1].States = h.States
+	if h.Scattered {
+		if scatter, _ := get[float64](a, "scatter", shape[1], shape[1]); a.err == nil {
+			m.prior.Scatter = mat.NewDense(shape[1], shape[1], scatter)
+		}
+	}
+	fits := func(parts []int, count int) bool {
+		return parts == nil || len(parts) == len(m.prior.Shares()) && slices.Min(parts) >= 0 && slices.Max(parts) < count
+	}
+	a.require(fits(h.Parts, len(h.Summary.Parts)) && fits(h.Branches, latent.MostNodes), "its parts do not fit its curve")
+	if m.parts = h.Parts; h.Format < 2 && a.err == nil {
+		m.migrate(h)
 	}
 	return m
+}
+
+// migrate completes a model of format 1. Its junk was images that hold nothing, and its states lay between its curve's gaps.
+func (m *Model) migrate(h header) {
+	c, curve := m.consensus, m.prior.Manifold[0]
+	c.Mixture = consensus.Mixture{Share: h.Empty, Log: consensus.Spread{Centre: math.Log(c.Contrast.Centre), SD: c.Contrast.SD / c.Contrast.Centre * math.Sqrt(c.Reliability)}}
+	switch {
+	case h.Branches != nil:
+		m.adopt(intoWells(m.prior.Manifold, m.findings.Fitted, h.Branches, pipeline.PartBranch))
+	case m.summary.Shape == pipeline.ShapeStates && len(h.Loops) == 1:
+		m.adopt(intoWells(m.prior.Manifold, m.findings.Fitted, curve.StretchOfNodes(), pipeline.PartState))
+	}
 }

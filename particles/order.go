@@ -9,6 +9,7 @@ import (
 
 	"github.com/spectral-seriation/seriate/formats"
 	"github.com/spectral-seriation/seriate/internal/fault"
+	"github.com/spectral-seriation/seriate/internal/landscape"
 	"github.com/spectral-seriation/seriate/internal/message"
 	"github.com/spectral-seriation/seriate/particles/internal/components"
 	"github.com/spectral-seriation/seriate/particles/internal/consensus"
@@ -56,9 +57,11 @@ type ordering struct {
 	store *samples.Store
 	mask  []float32
 	space *components.Space
-	// read is the shape that the pipeline saw in the latents, and readParts are its parts, for all processes' particles.
-	read      pipeline.Shape
-	readParts []int64
+	// read is what the pipeline saw in the latents of all processes' particles, and kind the shape that was chosen.
+	read reading
+	kind landscape.Kind
+	// notes says what imaging explained.
+	notes []string
 }
 
 func (o *ordering) order(ctx context.Context) (*Result, error) {
@@ -134,6 +137,7 @@ func (o *ordering) findConsensus(ctx context.Context, shells int) (rest []int, e
 		return nil, err
 	}
 	m.box, m.width, m.shells = o.source.Box, o.width(), shells
+	m.recordImaging()
 	m.findings.Resolution, m.findings.Fitted = m.width/float64(shells), len(rows)
 	if o.mask = o.opt.Mask; o.mask == nil {
 		o.mask = cube.Mask(m.consensus.Mean)
@@ -155,7 +159,7 @@ func (o *ordering) findMotion(ctx context.Context) (*principal, error) {
 	m := o.model
 	if m.findings.Components == 0 {
 		m.basis = o.space.Discovered()
-		m.manifold, err = latent.Choose(ctx, p.Evidence, o.choice(p))
+		m.prior, err = latent.Line(ctx, p.Evidence, p.variances, o.opt.Topology == pipeline.Loop)
 		return p, err
 	}
 	advance := o.comm.Stage("refine", gaussianRounds+curveRounds)
@@ -172,7 +176,7 @@ func (o *ordering) findMotion(ctx context.Context) (*principal, error) {
 		advance(1)
 	}
 	o.finished("components")
-	if err := o.chooseManifold(ctx, p); err != nil {
+	if err := o.choose(ctx, p); err != nil {
 		return nil, err
 	}
 	o.finished("shape")
@@ -196,25 +200,29 @@ func (o *ordering) discover(ctx context.Context) (p *principal, err error) {
 	if err != nil {
 		return nil, err
 	}
-	var free components.Leeway
-	for lane := range free {
-		free[lane] = math.Inf(1)
-	}
-	evidence, err := o.space.ScoreUnder(ctx, m.leeway(), free)
+	// A component counts only if it is still there when every fault of imaging is free to explain it.
+	evidence, err := o.space.ScoreUnder(ctx, components.Free(), m.leeway())
 	if err != nil {
 		return nil, err
 	}
-	loose, _ := principalAxes(ctx, evidence[0], 0)
-	if p, err = principalAxes(ctx, evidence[1], 0); err != nil {
+	if p, err = principalAxes(ctx, evidence[0], 0); err != nil {
 		return nil, err
 	}
-	fmt.Printf("DBG agree %.2f loose %.2f strict %.2f %.2g junk %.2f\n", agreement.Maps[:4], loose.measured, p.measured, m.consensus.Faults, m.consensus.Population)
 	m.findings.Agreement, m.findings.Variances, m.summary.Repeatability = agreement.Maps, p.measured, agreement.Coordinates
-	if agreement.Maps[0] >= components.Agreeing {
-		m.findings.Components = o.countReal(p.measured)
+	defer o.finished("discover")
+	if !(agreement.Maps[0] >= components.Agreeing) {
+		return p, nil
 	}
-	o.finished("discover")
-	return p, nil
+	if o.countReal(p.measured) == 0 {
+		seeming, err := principalAxes(ctx, evidence[1], 0)
+		if err == nil && o.countReal(seeming.measured) > 0 {
+			o.notes = append(o.notes, fmt.Sprintf("A component with %.2g times the noise's variance was left out, since errors of pose, "+
+				"magnification or B-factor explain it.", seeming.measured[0]))
+		}
+		return p, err
+	}
+	p, m.findings.Components, err = o.withoutImaging(ctx, p, o.countReal(p.measured))
+	return p, err
 }
 
 // countReal returns how many of the variances noise cannot explain.
@@ -244,11 +252,11 @@ func (o *ordering) refineComponents(ctx context.Context, p *principal, rewhiten 
 	return principalAxes(ctx, evidence, faintMap)
 }
 
-// refineCurves is a round under the manifold. The last leaves the maps in the model.
+// refineCurves is a round under the chosen prior. The last leaves the maps in the model.
 func (o *ordering) refineCurves(ctx context.Context, p *principal, last bool) (*principal, error) {
 	runtime.GC()
 	m := o.model
-	regressors, err := m.manifold.Regressors(ctx, p.Evidence)
+	regressors, err := m.prior.Regressors(ctx, p.Evidence, p.variances)
 	if err != nil {
 		return nil, err
 	}
@@ -263,10 +271,7 @@ func (o *ordering) refineCurves(ctx context.Context, p *principal, last bool) (*
 	}
 	next, err := principalAxes(ctx, evidence, faintMap)
 	if err == nil {
-		err = m.manifold.Carry(ctx, p.Evidence, next.Evidence)
-	}
-	if err == nil {
-		_, err = m.manifold.Fit(ctx, next.Evidence, curveSteps)
+		err = m.prior.Carry(ctx, p.Evidence, next.Evidence, next.variances, curveSteps)
 	}
 	return next, err
 }

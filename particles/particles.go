@@ -51,4 +51,6 @@ type Findings struct {
 	Variances []float64 `json:"variances"`
 	// Components counts those that passed both tests.
 	Components int `json:"components"`
+	// Imaging is zero for a run that was made before its faults were modelled.
+	Imaging Imaging `json:"imaging"`
 }

@@ -81,10 +81,10 @@ func (r *run) newPlacement(m *Model) *placement {
 	if rows := len(r.source.Poses); r.comm.IsRoot() {
 		p.SD, p.Outlier = make([]float64, rows), make([]bool, rows)
 		p.Latent, p.Precision = make([]float32, rows*p.Rank), make([]float32, rows*p.Rank*p.Rank)
-		if m.branches != nil {
+		if m.parts != nil {
 			p.Part = make([]int64, rows)
 		}
-		for range m.manifold {
+		for range m.prior.Manifold {
 			p.Motions = append(p.Motions, make([]float64, rows))
 		}
 	}
@@ -114,6 +114,9 @@ func (p *placement) stream(ctx context.Context, store *samples.Store, rows []int
 			evidence, err = evidence.In(ctx, m.forth)
 		}
 		if err == nil {
+			err = evidence.Allow(ctx, m.response)
+		}
+		if err == nil {
 			err = p.add(ctx, store, evidence)
 		}
 		if err != nil {
@@ -125,7 +128,11 @@ func (p *placement) stream(ctx context.Context, store *samples.Store, rows []int
 
 // add places the particles of a store.
 func (p *placement) add(ctx context.Context, store *samples.Store, evidence *latent.Evidence) error {
-	t, sd, err := p.Model.manifold.Locate(ctx, evidence)
+	beside, _, err := evidence.Without(ctx, p.Model.prior.Scatter)
+	if err != nil {
+		return err
+	}
+	t, sd, err := p.Model.prior.Locate(ctx, beside)
 	if err != nil {
 		return err
 	}
@@ -145,9 +152,9 @@ func (p *placement) add(ctx context.Context, store *samples.Store, evidence *lat
 	}
 	c := &collector{comm: p.comm}
 	c.rows, c.err = comm.Gather(p.comm, rows)
-	if m := p.Model; m.branches != nil && c.err == nil {
+	if m := p.Model; m.parts != nil && c.err == nil {
 		var parts []int64
-		parts, c.err = m.manifold.Classify(ctx, evidence, m.branches)
+		parts, c.err = m.prior.Classify(ctx, beside, m.parts)
 		collect(c, p.Part, parts, 1)
 	}
 	collect(c, p.SD, sd[0], 1)
@@ -199,10 +206,8 @@ func (p *placement) result(ctx context.Context) (r *Result, err error) {
 	if r.Skipped > 0 {
 		p.warn("%d images hold NaN or Inf and were skipped: their t is NaN, and they come last in the order", r.Skipped)
 	}
-	if r.Shape == pipeline.ShapeStates {
-		r.labelStates()
-	} else if r.Part != nil {
-		r.countParts(pipeline.PartBranch, slices.Max(r.Model.branches)+1)
+	if r.Part != nil {
+		r.countParts()
 	}
 	p.finished("place")
 	r.Format, r.Rows, r.Columns = 1, len(r.T), p.source.Box*p.source.Box

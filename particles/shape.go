@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spectral-seriation/seriate/internal/comm"
+	"github.com/spectral-seriation/seriate/internal/robust"
 	"github.com/spectral-seriation/seriate/particles/internal/latent"
 	"github.com/spectral-seriation/seriate/pipeline"
 )
@@ -26,6 +27,8 @@ type principal struct {
 	measured, variances []float64
 	// The maps' coordinates are forth times these.
 	forth *mat.Dense
+	// response has been allowed for.
+	response latent.Response
 }
 
 // principalAxes turns evidence to its principal axes, without the maps whose power is below least.
@@ -43,43 +46,22 @@ func principalAxes(ctx context.Context, e *latent.Evidence, least float64) (*pri
 		p.variances = append(p.variances, max(v, priorFloor))
 	}
 	p.forth.Mul(forth, axes)
-	p.Evidence, err = standard.In(ctx, axes)
-	return p, err
+	if p.Evidence, err = standard.In(ctx, axes); err != nil {
+		return nil, err
+	}
+	if p.response.Fading, err = p.Fading(ctx, p.variances[0]); err != nil {
+		return nil, err
+	}
+	p.response.Variances = p.variances
+	return p, p.Allow(ctx, p.response)
 }
 
 // latents returns the first coordinates of each particle and their precisions, as if the others were 0.
 func latents(ctx context.Context, e *latent.Evidence, rank int) (coordinates, precisions []float32, err error) {
-	leading := mat.NewDense(e.Dims, rank, nil)
-	for k := range rank {
-		leading.Set(k, k, 1)
-	}
-	if e, err = e.In(ctx, leading); err != nil {
+	if e, err = e.In(ctx, latent.Axes(e.Dims, robust.Evenly(rank, rank))); err != nil {
 		return nil, nil, err
 	}
 	return e.Estimates(ctx, slices.Repeat([]float64{vagueVariance}, rank))
-}
-
-func (o *ordering) choice(p *principal) latent.Choice {
-	loop, open := o.opt.Topology == pipeline.Loop, o.opt.Topology == pipeline.Open
-	free := !loop && !open
-	several := o.model.findings.Components > 1
-	return latent.Choice{Variances: p.variances, Open: !loop, Loop: loop || free && several, Pair: free && several}
-}
-
-// chooseManifold has the pipeline read the shape of the latents, which finds curves that wind too much to be guessed
-// from the leading coordinates. The likelihood of the particles then decides.
-func (o *ordering) chooseManifold(ctx context.Context, p *principal) (err error) {
-	choice := o.choice(p)
-	if rank := o.countReal(p.measured); rank > 1 {
-		read, err := o.readShape(ctx, p, rank)
-		if err != nil {
-			return err
-		}
-		o.read, o.readParts = read.Shape, read.Part
-		choice.Guesses = []latent.Guess{{Loop: read.Loop, T: read.T[p.First:][:p.Rows]}}
-	}
-	o.model.manifold, err = latent.Choose(ctx, p.Evidence, choice)
-	return err
 }
 
 // reading is what the pipeline makes of the latents.
@@ -90,6 +72,8 @@ type reading struct {
 	Part  []int64
 }
 
+// readShape has the pipeline order the latents, which finds curves that wind too much to be guessed from the leading
+// coordinates, and trees.
 func (o *ordering) readShape(ctx context.Context, p *principal, rank int) (read reading, err error) {
 	own, _, err := p.Estimates(ctx, p.variances)
 	if err != nil {

@@ -4,8 +4,8 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
+	"github.com/spectral-seriation/seriate/internal/landscape"
 	"github.com/spectral-seriation/seriate/internal/message"
 	"github.com/spectral-seriation/seriate/internal/robust"
 	"github.com/spectral-seriation/seriate/kernels"
@@ -16,12 +16,8 @@ import (
 )
 
 const (
-	// clearVariance is the variance of a motion, over the noise's, from which its shape can be told.
+	// clearVariance is the variance of a motion, over the noise's, from which a particle's t is better than a guess.
 	clearVariance = 1
-	// mostLeftOver is the share of the variance, or of the noise's if that is more, that the curves may leave.
-	mostLeftOver = 0.25
-	// mostRetraced is the share of the particles that may lie where the curve passes twice, as where it crosses itself.
-	mostRetraced = 0.2
 	// The sizes of the diagnostics.
 	drawnRows, drawnCurve = 2000, 400
 )
@@ -29,14 +25,21 @@ const (
 // conclude completes the model, places every particle, and describes the run.
 func (o *ordering) conclude(ctx context.Context, p *principal, rest []int) (*Result, error) {
 	m := o.model
-	if length := m.manifold[0].Length(); length-length != 0 {
+	if length := m.prior.Manifold[0].Length(); length-length != 0 {
 		return nil, message.Errorf("the fit of the curve diverged; try a {Mask} or a coarser {Resolution}")
 	}
 	m.whitening, m.forth, m.summary.Rank = o.store.Whitening, p.forth, max(1, o.countReal(p.measured))
-	if o.judge(p); m.summary.Shape == pipeline.ShapeBranches && o.readParts != nil {
-		if err := o.labelBranches(ctx, p.Evidence); err != nil {
-			return nil, err
-		}
+	m.response = p.response
+	beside, _, err := p.Without(ctx, m.prior.Scatter)
+	if err != nil {
+		return nil, err
+	}
+	o.describe(p)
+	if err := o.divide(ctx, p, beside); err != nil {
+		return nil, err
+	}
+	if err := o.doubt(ctx, p); err != nil {
+		return nil, err
 	}
 	message.SpellingOf(ctx).ExpandAll(m.summary.Reasons)
 	placed := o.newPlacement(m)
@@ -51,61 +54,76 @@ func (o *ordering) conclude(ctx context.Context, p *principal, rest []int) (*Res
 	if err != nil {
 		return nil, err
 	}
-	if share := followsImaging(result, o.source.Poses); share > mostImaging && m.summary.Verdict != pipeline.None {
-		m.summary.Verdict, m.summary.Reasons = pipeline.Doubtful, append(m.summary.Reasons, fmt.Sprintf(
-			"The viewing direction and the defocus explain %.0f%% of the strongest component, so it may be a fault of the poses or the CTF.", 100*share))
-		result.Verdict, result.Reasons = m.summary.Verdict, slices.Clone(m.summary.Reasons)
-	}
 	result.Diagnostics = diagnostics(result, p.measured)
 	result.Mean, err = o.meanMap(ctx)
 	return result, err
 }
 
-// judge gives the shape and the verdict.
-func (o *ordering) judge(p *principal) {
+// describe puts the chosen shape into words. It decides nothing.
+func (o *ordering) describe(p *principal) {
 	m := o.model
-	s, f, first := &m.summary, m.findings, m.manifold[0]
+	s, f, first := &m.summary, m.findings, m.prior.Manifold[0]
 	s.Method, s.RankRule, s.SigmaRule, s.FoundBy, s.Seed = pipeline.Auto, "auto", "auto", "particles", o.opt.Seed
 	s.Topology, s.Length, s.Noise, s.Groups = topologyOf(first), first.Length(), 1, 1
 	say := func(shape pipeline.Shape, verdict pipeline.Verdict, format string, args ...any) {
 		s.Shape, s.Verdict, s.Reasons = shape, verdict, append(s.Reasons, fmt.Sprintf(format, args...))
 	}
+	defer func() { s.Reasons = append(s.Reasons, o.notes...) }()
 	if f.Components == 0 {
-		if f.Agreement[0] < components.Agreeing {
+		switch {
+		case o.notes != nil:
+			say(pipeline.ShapeCloud, pipeline.None, "The two half sets, each analysed alone, have nothing in common but what imaging explains.")
+		case f.Agreement[0] >= components.Agreeing:
+			say(pipeline.ShapeCloud, pipeline.None, "The maps that one half set found explain no more of the other's particles than noise would.")
+		default:
 			say(pipeline.ShapeCloud, pipeline.None, "The two half sets, each analysed alone, found no motion in common: their closest maps correlate at %.2f, "+
 				"and a real one reaches %.2g.", f.Agreement[0], components.Agreeing)
-		} else {
-			say(pipeline.ShapeCloud, pipeline.None, "The maps that one half set found explain no more of the other's particles than noise would.")
 		}
 		return
 	}
 	say(pipeline.ShapeCurve, pipeline.Curve, "The two half sets, each analysed alone, found the same motion: its maps correlate at %.2f, "+
 		"and its variance is %.2g times the noise's.", f.Agreement[0], p.measured[0])
-	total, explained := 0.0, 0.0
-	for _, v := range p.measured[:s.Rank] {
-		total += v
-	}
-	for _, c := range m.manifold {
-		explained += c.Variance()
-	}
-	switch states := m.states(); {
-	case p.measured[0] < clearVariance:
-		say(pipeline.ShapeCloud, pipeline.Doubtful, "That is too faint to tell its shape, and a particle's t is little better than a guess. "+
-			"The maps of a few wide bins may still show it.")
-	case len(m.manifold) > 1:
-		s.MotionTopologies = []pipeline.Topology{s.Topology, topologyOf(m.manifold[1])}
-		say(pipeline.ShapeMotions, pipeline.Doubtful, "Two motions at once explain the particles better than one. t follows the stronger; the other has %.2g "+
-			"times the noise's variance.", m.manifold[1].Variance())
-	case o.read == pipeline.ShapeBranches && (first.Retraced() > mostRetraced || states > 1):
+	switch last := m.prior.Manifold[len(m.prior.Manifold)-1]; o.kind {
+	case landscape.Cloud:
+		say(pipeline.ShapeCloud, pipeline.Doubtful, "No curve, and no other shape, explains the particles better than a cloud, whose length t follows. "+
+			"A {Mask} around one moving part may isolate a motion.")
+	case landscape.Curve:
+		if m.prior.Scatter != nil {
+			say(pipeline.ShapeCurve, pipeline.Curve, "Something else varies at random beside it, which t does not follow.")
+		}
+	case landscape.Copies:
+		say(pipeline.ShapeStates, pipeline.Doubtful, "The particles fall into two states, and t follows a motion that both have.")
+	case landscape.States:
+		say(pipeline.ShapeStates, pipeline.Doubtful, "The particles fall into states with almost none between them, so the path from one to the next is a guess.")
+	case landscape.Branches:
 		say(pipeline.ShapeBranches, pipeline.Doubtful, "The particles lie on branches, which t takes in turn.")
-	case first.Retraced() > mostRetraced && states == 1:
-		say(pipeline.ShapeCloud, pipeline.Doubtful, "The curve runs over itself, so the particles may lie on branches or a sheet; order latent.npy to see.")
-	case states > 1:
-		s.Groups = states
-		say(pipeline.ShapeStates, pipeline.Doubtful, "The particles fall into %d states with almost none between them, so the path from one to the next is a guess.", states)
-	case total-explained > max(mostLeftOver*total, clearVariance):
-		say(pipeline.ShapeCloud, pipeline.Doubtful, "One curve explains only %.0f%% of the variance. A {Mask} around one moving part may isolate a motion.", 100*explained/total)
+	case landscape.Motions:
+		s.MotionTopologies = []pipeline.Topology{s.Topology, topologyOf(last)}
+		say(pipeline.ShapeMotions, pipeline.Doubtful, "Two motions at once explain the particles better than one. t follows the stronger; the other has %.2g "+
+			"times the noise's variance.", last.Variance())
 	}
+}
+
+// doubt gives each reason not to trust a motion that has been found.
+func (o *ordering) doubt(ctx context.Context, p *principal) error {
+	s := &o.model.summary
+	if s.Verdict == pipeline.None {
+		return nil
+	}
+	share, cause, err := o.followsImaging(ctx, p, 0)
+	for _, d := range []struct {
+		applies bool
+		reason  string
+	}{
+		{p.measured[0] < clearVariance, "The motion is so faint that a particle's t is little better than a guess. The maps of a few wide bins may still show it."},
+		{s.Support < landscape.Steady, fmt.Sprintf("Only %.0f%% of the samples of the particles give this shape.", 100*s.Support)},
+		{share > someImaging, fmt.Sprintf("The strongest component may be a fault of the poses or the CTF, since %s explains %.0f%% of it.", cause, 100*share)},
+	} {
+		if d.applies {
+			s.Verdict, s.Reasons = pipeline.Doubtful, append(s.Reasons, d.reason)
+		}
+	}
+	return err
 }
 
 func topologyOf(c *latent.Curve) pipeline.Topology {
@@ -143,7 +161,7 @@ func diagnostics(r *Result, variances []float64) *pipeline.Diagnostics {
 		d.Rows, d.Components, d.Eigenvectors = append(d.Rows, row), append(d.Components, point), append(d.Eigenvectors, [2]float64{math.NaN(), math.NaN()})
 	}
 	for k := range drawnCurve + 1 {
-		d.Curve = append(d.Curve, r.Model.manifold[0].Point(2 * math.Pi * float64(k) / drawnCurve)[:r.Rank])
+		d.Curve = append(d.Curve, r.Model.prior.Manifold[0].Point(2 * math.Pi * float64(k) / drawnCurve)[:r.Rank])
 	}
 	return d
 }

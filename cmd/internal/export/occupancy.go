@@ -58,7 +58,8 @@ func (p *Plan) deblurred() *deblur.Density {
 	}
 	var tally deblur.Tally
 	for row, t := range run.T {
-		if !p.opt.takes(run, row) || math.IsNaN(t) {
+		// An outlier among particles is junk, which has no place on the motion.
+		if !p.opt.takes(run, row) || math.IsNaN(t) || p.src.run.Particles != nil && run.Outlier[row] {
 			continue
 		}
 		sd := run.SD[row] / turn

@@ -2,8 +2,8 @@ package components
 
 import (
 	"context"
-"math"
-"slices"
+	"math"
+	"slices"
 
 	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/particles/internal/latent"
@@ -23,6 +23,11 @@ func LeewayOf(errors tangent.Errors) (l Leeway) {
 	}
 	l[tangent.Mean] = math.Inf(1)
 	return l
+}
+
+// Free frees every fault altogether.
+func Free() (l Leeway) {
+	return Leeway(slices.Repeat([]float64{math.Inf(1)}, len(l)))
 }
 
 // Score returns each particle's evidence under the other half's maps.

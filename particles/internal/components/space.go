@@ -14,8 +14,8 @@ import (
 	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/particles/internal/cube"
 	"github.com/spectral-seriation/seriate/particles/internal/fourier"
-	"github.com/spectral-seriation/seriate/particles/internal/tangent"
 	"github.com/spectral-seriation/seriate/particles/internal/samples"
+	"github.com/spectral-seriation/seriate/particles/internal/tangent"
 	"github.com/spectral-seriation/seriate/particles/internal/vector"
 )
 
@@ -38,9 +38,9 @@ type Space struct {
 	spatial *fourier.Spatial
 	// tangents is the grid of the mean's, which scoring eliminates within the leeway.
 	tangents []float32
-	leeway Leeway
-	mask    []float32
-	unit    []float32 // 1 for each voxel
+	leeway   Leeway
+	mask     []float32
+	unit     []float32 // 1 for each voxel
 
 	weight, inverse []float32 // Σ Pᵀ·P, and one over that with the damping
 	root            []float32 // by shell

@@ -184,3 +184,14 @@ func (c *Consensus) correctPoses(ctx context.Context, p *projector) error {
 	}
 	return c.adjust(ctx, p, slopes)
 }
+
+// Valid reports whether a consensus that was read from a file can be used with so many shells.
+func (c *Consensus) Valid(shells int) bool {
+	for _, g := range c.Optics {
+		if g == nil || len(g.Signal) != shells+1 || len(g.Noise) != shells+1 || !(g.Magnification > 0 && g.Magnification <= 1) {
+			return false
+		}
+	}
+	errors := c.Faults.Errors
+	return c.Contrast.Centre > 0 && c.Reliability >= 0 && c.Faults.Rounds <= mostRounds && min(errors.Turn, errors.Shift, errors.Focus) >= 0
+}

@@ -16,6 +16,8 @@ const (
 	suspect = 0.15
 	// faintest is the least contrast that a particle is credited with.
 	faintest = 0.05
+	// mostContrastError is as far as an error of contrast can be taken for Gaussian.
+	mostContrastError = 0.4
 )
 
 // Population is how much of the mean map the particles hold.
@@ -81,7 +83,8 @@ func (c *Consensus) fitPopulation(s *samples.Store, v survey) error {
 	return nil
 }
 
-// judge marks junk, and shrinks each particle's scale towards the usual one by the share that is noise.
+// judge marks junk, and shrinks each particle's scale towards the usual one by the share that is noise, and towards 0
+// by the chance that it is junk.
 func (c *Consensus) judge(s *samples.Store, v survey) {
 	chanceOf := c.Mixture.chances()
 	for i := range s.Particles {
@@ -93,7 +96,8 @@ func (c *Consensus) judge(s *samples.Store, v survey) {
 		p.Junk = p.Spoiled || !usual || chance > 0.5
 		p.LeftOut = p.Junk || chance > suspect
 		if p.Contrast = faintest; m.scale-m.scale == 0 {
-			p.Contrast = float32(min(max(1+c.Reliability*off/c.Contrast.Centre, faintest), 1/faintest))
+			p.Contrast = float32(min(max((1-chance)*(1+c.Reliability*off/c.Contrast.Centre), faintest), 1/faintest))
+			p.ContrastError = min(float32(math.Sqrt(c.Reliability/(m.signal+tiny))/c.Contrast.Centre)/p.Contrast, mostContrastError)
 		}
 	}
 }

@@ -245,4 +245,6 @@ func (c *Consensus) adjust(ctx context.Context, p *projector, slopes []slope) er
 	})
 }
 
-func vectorOf(v []float32) r3.Vec { return r3.Vec{X: float64(v[0]), Y: float64(v[1]), Z: float64(v[2])} }
+func vectorOf(v []float32) r3.Vec {
+	return r3.Vec{X: float64(v[0]), Y: float64(v[1]), Z: float64(v[2])}
+}

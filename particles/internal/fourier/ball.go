@@ -93,7 +93,9 @@ func (b *Ball) Fold(grid []float32) {
 // SquaredRadii returns x² + y² + z² for each voxel.
 func (b *Ball) SquaredRadii() []int32 {
 	squares := make([]int32, b.Size())
-	b.Each(func(voxel int, k [3]float32) { squares[voxel] = int32(float32(b.steps*b.steps) * (k[0]*k[0] + k[1]*k[1] + k[2]*k[2])) })
+	b.Each(func(voxel int, k [3]float32) {
+		squares[voxel] = int32(float32(b.steps*b.steps) * (k[0]*k[0] + k[1]*k[1] + k[2]*k[2]))
+	})
 	return squares
 }
 

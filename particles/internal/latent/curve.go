@@ -13,11 +13,15 @@ const (
 	turn = 2 * math.Pi
 	// tail is the share of the particles at each end of an open curve whose density is taken from the next such share.
 	tail = 0.03
+	// empty is the part of the density on either side below which a stretch of curve is a gap: a barrier of 3.5 kT.
+	empty = 0.03
 )
 
 // Curve is one motion: evenly spaced nodes, at the middles of equal steps of t from 0 to 2π.
 type Curve struct {
 	Loop bool
+	// States makes the nodes the only places there are, with nothing between them.
+	States bool
 	// Points holds a row of coordinates for each node, and Share the part of the particles that lie there.
 	Points *mat.Dense
 	Share  []float64
@@ -33,6 +37,12 @@ func newCurve(loop bool, nodes, degree, dims int) *Curve {
 	return c
 }
 
+// limit makes the curve a sum of so many functions from its next step on.
+func (c *Curve) limit(degree int) {
+	c.degree = degree
+	c.penalty = c.roughness()
+}
+
 // T returns that of a node.
 func (c *Curve) T(node int) float64 { return turn * (float64(node) + 0.5) / float64(len(c.Share)) }
 
@@ -41,6 +51,16 @@ func (c *Curve) T(node int) float64 { return turn * (float64(node) + 0.5) / floa
 func (c *Curve) functions(dst []float64, t float64) {
 	x, before, last := t/math.Pi-1, 0.0, 1.0
 	for m := range c.degree {
+		if c.States { // Helmert's contrasts: each state against those before it
+			state, count := int(t/turn*float64(c.degree+1)), float64(m+1)
+			dst[m] = math.Sqrt(float64(c.degree+1) / (count * (count + 1)))
+			if state > m+1 {
+				dst[m] = 0
+			} else if state == m+1 {
+				dst[m] *= -count
+			}
+			continue
+		}
 		if c.Loop {
 			dst[m] = math.Sqrt2 * math.Cos(float64(m/2+1)*t-float64(m%2)*math.Pi/2)
 			continue
@@ -76,6 +96,11 @@ func (c *Curve) at(count int, t func(int) float64) *mat.Dense {
 // set makes the curve the sum of its functions with these coefficients, and spaces so many nodes on it by arc length.
 func (c *Curve) set(coefficients mat.Matrix, nodes int) {
 	old := len(c.Share)
+	if c.States {
+		c.Points = new(mat.Dense)
+		c.Points.Mul(c.at(old, c.T), coefficients)
+		return
+	}
 	var edges mat.Dense
 	edges.Mul(c.at(old+1, func(i int) float64 { return turn * float64(i) / float64(old) }), coefficients)
 	length, below := make([]float64, old+1), make([]float64, old+1)
@@ -114,12 +139,18 @@ func (c *Curve) Length() (length float64) {
 	return length * float64(nodes) / float64(nodes-1)
 }
 
-// Variance returns that of the particles' places on the curve, summed over the coordinates.
-func (c *Curve) Variance() (variance float64) {
+// centre returns the mean of the particles' places on the curve.
+func (c *Curve) centre() []float64 {
 	var centre mat.VecDense
 	centre.MulVec(c.Points.T(), mat.NewVecDense(len(c.Share), c.Share))
+	return centre.RawVector().Data
+}
+
+// Variance returns that of the particles' places on the curve, summed over the coordinates.
+func (c *Curve) Variance() (variance float64) {
+	centre := c.centre()
 	for node, share := range c.Share {
-		variance += share * math.Pow(floats.Distance(c.Points.RawRowView(node), centre.RawVector().Data, 2), 2)
+		variance += share * math.Pow(floats.Distance(c.Points.RawRowView(node), centre, 2), 2)
 	}
 	return variance
 }
@@ -144,8 +175,8 @@ func (c *Curve) Retraced() (share float64) {
 	return share
 }
 
-// Gaps returns the emptiest node of each stretch that holds less than a part of the density on either side of it.
-func (c *Curve) Gaps(part float64) (gaps []int) {
+// gaps returns the emptiest node of each.
+func (c *Curve) gaps() (gaps []int) {
 	const leastSide = 0.03 // of the particles, lest a few strays count as a state
 	nodes, start, steps := len(c.Share), 0, len(c.Share)
 	if c.Loop {
@@ -158,7 +189,7 @@ func (c *Curve) Gaps(part float64) (gaps []int) {
 	peak, valley, from := 0, 0, 0
 	for i, s := range share {
 		switch {
-		case share[valley] < part*min(s, share[peak]) &&
+		case share[valley] < empty*min(s, share[peak]) &&
 			(c.Loop || floats.Sum(share[from:valley]) > leastSide && floats.Sum(share[valley:]) > leastSide):
 			gaps, from = append(gaps, (start+valley)%nodes), valley
 			peak, valley = i, i
@@ -171,6 +202,20 @@ func (c *Curve) Gaps(part float64) (gaps []int) {
 	slices.Sort(gaps)
 	return gaps
 }
+
+// StretchOfNodes numbers the stretches that gaps cut the curve into, and gives each node's.
+func (c *Curve) StretchOfNodes() []int {
+	gaps, stretches := c.gaps(), make([]int, len(c.Share))
+	for node := range stretches {
+		if stretches[node] = sort.SearchInts(gaps, node); c.Loop {
+			stretches[node] %= max(len(gaps), 1)
+		}
+	}
+	return stretches
+}
+
+// Broken reports whether the particles lie in separate groups.
+func (c *Curve) Broken() bool { return c.States || slices.Max(c.StretchOfNodes()) > 0 }
 
 // Point returns the curve at t.
 func (c *Curve) Point(t float64) []float64 {

@@ -26,9 +26,16 @@ type Evidence struct {
 	Dims int
 	// Weight is each particle's squared contrast, or 0 for junk, which no fit counts.
 	Weight []float32
-	Comm   comm.Communicator
+	// ContrastError is the relative standard error of each contrast. Some leaves it out.
+	ContrastError []float32
+	Comm          comm.Communicator
 	// First is the place of the first particle among the Total of all processes.
 	First, Total int
+	// Places holds each particle's place among those that Some chose it from.
+	Places []int
+
+	// likelihoods, if it is not nil, has each particle's added to it as the posteriors are found.
+	likelihoods []float64
 }
 
 // Width returns the length of a row of evidence.
@@ -36,9 +43,11 @@ func Width(dims int) int { return dims + dims*(dims+1)/2 }
 
 // NewEvidence returns blank evidence for the particles of a store.
 func NewEvidence(s *samples.Store, dims int) *Evidence {
-	e := &Evidence{kernels.NewMatrix(len(s.Particles), Width(dims)), dims, make([]float32, len(s.Particles)), s.Comm, s.First, s.Total}
+	e := &Evidence{
+		Matrix: kernels.NewMatrix(len(s.Particles), Width(dims)), Dims: dims, Weight: make([]float32, len(s.Particles)), Comm: s.Comm, First: s.First, Total: s.Total,
+	}
 	for i, p := range s.Particles {
-		if !p.LeftOut {
+		if e.ContrastError = append(e.ContrastError, p.ContrastError); !p.LeftOut {
 			e.Weight[i] = p.Contrast * p.Contrast
 		}
 	}
@@ -62,16 +71,30 @@ func precision[T float32 | float64](h []float64, row []T, dims int) {
 	}
 }
 
-// Thinned returns about count of the particles.
-func (e *Evidence) Thinned(count int) (*Evidence, []int) {
-	step, some := max(1, e.Total/count)|1, *e // odd, as the halves often alternate
-	var rows []int
-	some.Data, some.Weight = nil, nil
-	for i := (step - e.First%step) % step; i < e.Rows; i += step {
-		rows, some.Data, some.Weight = append(rows, i), append(some.Data, e.Row(i)...), append(some.Weight, e.Weight[i])
+// Some returns the particles that are wanted, by their places among those of all processes.
+func (e *Evidence) Some(wanted func(place int) bool) *Evidence {
+	some := *e
+	some.Data, some.Weight, some.ContrastError, some.Total = nil, nil, nil, 0
+	for place := range e.Total {
+		if !wanted(place) {
+			continue
+		}
+		some.Total++
+		if i := place - e.First; i >= 0 && i < e.Rows {
+			some.Places, some.Data, some.Weight = append(some.Places, place), append(some.Data, e.Row(i)...), append(some.Weight, e.Weight[i])
+		}
 	}
-	some.Rows, some.Total = len(rows), (e.Total+step-1)/step
-	return &some, rows
+	some.Rows = len(some.Places)
+	return &some
+}
+
+// Axes returns the matrix for In that keeps some of so many coordinates.
+func Axes(dims int, kept []int) *mat.Dense {
+	axes := mat.NewDense(dims, len(kept), nil)
+	for to, from := range kept {
+		axes.Set(from, to, 1)
+	}
+	return axes
 }
 
 // mean returns the average of what add adds for each particle that is not junk, and their number.

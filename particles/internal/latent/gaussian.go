@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spectral-seriation/seriate/internal/parallel"
@@ -73,6 +74,15 @@ func (e *Evidence) solve(lo, hi int, variances []float64, visit func(i int, mean
 
 // Gaussian returns the posterior means, each over its prior's standard deviation, as regressors.
 func (e *Evidence) Gaussian(ctx context.Context, variances []float64) (*Regressors, error) {
+	values, response, err := e.gaussianMeans(ctx, variances)
+	if err != nil {
+		return nil, err
+	}
+	return e.regressors(ctx, values, response)
+}
+
+// gaussianMeans also returns the weighted sum of their responses.
+func (e *Evidence) gaussianMeans(ctx context.Context, variances []float64) (kernels.Matrix, *mat.Dense, error) {
 	dims, values := e.Dims, kernels.NewMatrix(e.Rows, e.Dims)
 	response, err := samples.Sum(ctx, e.Comm, e.Rows, perTask, dims*dims, func(_, lo, hi int, sum []float64) {
 		e.solve(lo, hi, variances, func(i int, mean, covariance []float64) {
@@ -86,9 +96,9 @@ func (e *Evidence) Gaussian(ctx context.Context, variances []float64) (*Regresso
 		})
 	})
 	if err != nil {
-		return nil, err
+		return values, nil, err
 	}
-	return e.regressors(ctx, values, mat.NewDense(dims, dims, response))
+	return values, mat.NewDense(dims, dims, response), nil
 }
 
 // Estimates returns each particle's coordinates under Gaussian priors, row after row, and their precision matrices.
@@ -108,4 +118,27 @@ func (e *Evidence) Estimates(ctx context.Context, variances []float64) (coordina
 		})
 		return nil
 	})
+}
+
+// Explained returns the variance of a coordinate that a regression on some terms explains, beyond what chance would. The
+// first term is a constant.
+func (e *Evidence) Explained(ctx context.Context, coordinate, count int, terms func(i int) []float64) (float64, error) {
+	const enough = 5000
+	some := e.Some(func(place int) bool { return place%(e.Total/enough|1) == 0 })
+	sums, particles, err := some.mean(ctx, count*(count+1)+1, func(i int, sum []float64) {
+		x, b, h := terms(some.Places[i]-e.First), float64(some.Row(i)[coordinate]), float64(some.Row(i)[e.at(coordinate, coordinate)])
+		for j, v := range x {
+			floats.AddScaled(sum[j*count:][:count], h*v, x)
+		}
+		floats.AddScaled(sum[count*count:][:count], b, x)
+		sum[count*(count+1)] += b * b
+	})
+	if err != nil || !(sums[0] > 0) {
+		return 0, err
+	}
+	var white mat.VecDense
+	pulls := sums[count*count:][:count]
+	white.MulVec(InverseRoot(sums[:count*count], count), mat.NewVecDense(count, pulls))
+	chance := float64(count-1) * sums[count*(count+1)] / sums[0] / particles
+	return (mat.Dot(&white, &white) - pulls[0]*pulls[0]/sums[0] - chance) / sums[0], nil
 }

@@ -46,3 +46,45 @@ func (m Manifold) Classify(ctx context.Context, e *Evidence, byNode []int) ([]in
 	})
 	return labels, err
 }
+
+// Centres returns the point of the most crowded node that has each label.
+func (m Manifold) Centres(byNode []int) [][]float64 {
+	points, centres := m.points(), make([][]float64, slices.Max(byNode)+1)
+	most := slices.Repeat([]float64{-1}, len(centres))
+	for node, share := range m.Shares() {
+		if label := byNode[node]; share > most[label] {
+			centres[label], most[label] = points.RawRowView(node), share
+		}
+	}
+	return centres
+}
+
+// Between returns, for each state of the last motion and the next, where their particles lie on the line from the one to
+// the other, which are at 0 and 1. The states label the nodes.
+func (m Manifold) Between(ctx context.Context, e *Evidence, byNode []int) ([][]float64, error) {
+	labels, err := m.Classify(ctx, e, byNode)
+	if err != nil {
+		return nil, err
+	}
+	states, dims := m[len(m)-1], e.Dims
+	positions, h, pull := make([][]float64, len(states.Share)-1), make([]float64, dims*dims), make([]float64, dims)
+	for first := range positions {
+		start, step := mat.Row(nil, first, states.Points), mat.Row(nil, first+1, states.Points)
+		floats.Sub(step, start)
+		if len(m) > 1 {
+			floats.Add(start, m[0].centre())
+		}
+		for i, label := range labels {
+			if int(label) != first && int(label) != first+1 || e.Weight[i] == 0 {
+				continue
+			}
+			precision(h, e.Row(i), dims)
+			along := 0.0
+			for j := range pull {
+				pull[j], along = floats.Dot(h[j*dims:][:dims], step), along+step[j]*float64(e.Row(i)[j])
+			}
+			positions[first] = append(positions[first], (along-floats.Dot(pull, start))/floats.Dot(pull, step))
+		}
+	}
+	return positions, nil
+}

@@ -3,6 +3,7 @@ package latent
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -51,6 +52,26 @@ func (m Manifold) each(visit func(node, curve, own int)) {
 	}
 }
 
+// Shares returns the part of the particles that lie at each node.
+func (m Manifold) Shares() []float64 {
+	shares := slices.Repeat([]float64{1}, m.nodes())
+	m.each(func(node, curve, own int) { shares[node] *= m[curve].Share[own] })
+	return shares
+}
+
+// Apart returns the distance between two nodes, in steps along the curves.
+func (m Manifold) Apart(a, b int) (distance float64) {
+	for _, c := range slices.Backward(m) {
+		nodes := len(c.Share)
+		steps := max(a%nodes-b%nodes, b%nodes-a%nodes)
+		if c.Loop {
+			steps = min(steps, nodes-steps)
+		}
+		distance, a, b = math.Hypot(distance, float64(steps)), a/nodes, b/nodes
+	}
+	return distance
+}
+
 func (m Manifold) points() *mat.Dense {
 	points := mat.NewDense(m.nodes(), m[0].Points.RawMatrix().Cols, nil)
 	m.each(func(node, curve, own int) { floats.Add(points.RawRowView(node), m[curve].Points.RawRowView(own)) })
@@ -82,7 +103,7 @@ func (m Manifold) functions() *mat.Dense {
 // posteriors gives visit the posterior over the nodes of each particle of a band, and returns the total of what it
 // adds to a sum. After that come the log-likelihood of all but the junk, and their number.
 func (m Manifold) posteriors(ctx context.Context, e *Evidence, width int, visit func(worker, lo int, weights kernels.Matrix, sum []float64)) ([]float64, error) {
-	points, nodes := m.points(), m.nodes()
+	points, nodes, shares := m.points(), m.nodes(), m.Shares()
 	cost, prior := kernels.NewMatrix(e.Cols, nodes), make([]float32, nodes)
 	for node := range nodes {
 		z := points.RawRowView(node)
@@ -92,9 +113,8 @@ func (m Manifold) posteriors(ctx context.Context, e *Evidence, width int, visit 
 				cost.Row(e.at(j, k))[node] += float32(z[j] * z[k] / 2)
 			}
 		}
-		prior[node] = 1
+		prior[node] = float32(shares[node])
 	}
-	m.each(func(node, curve, own int) { prior[node] *= float32(m[curve].Share[own]) })
 	size := max(128, min(perTask, 1<<16/nodes))
 	scratch, sharpness := make([]kernels.Matrix, e.Comm.Threads), make([]float32, size)
 	for i := range sharpness {
@@ -111,9 +131,12 @@ func (m Manifold) posteriors(ctx context.Context, e *Evidence, width int, visit 
 			kernels.Mul(weights, band(e.Matrix, lo, hi), cost)
 			kernels.Softmin(weights, prior, sharpness, least[:], total[:])
 			for i, w := range e.Weight[lo:hi] {
+				likelihood := math.Log(float64(total[i])) - float64(least[i])
+				if e.likelihoods != nil {
+					e.likelihoods[lo+i] += likelihood
+				}
 				if w > 0 {
-					sum[width] += math.Log(float64(total[i])) - float64(least[i])
-					sum[width+1]++
+					sum[width], sum[width+1] = sum[width]+likelihood, sum[width+1]+1
 				}
 			}
 			visit(worker, lo, weights, sum[:width])
@@ -133,15 +156,6 @@ func (m Manifold) Fit(ctx context.Context, e *Evidence, steps int) (likelihood f
 		m.maximise(sums, m.points())
 	}
 	return likelihood, nil
-}
-
-// Carry moves the manifold to the coordinates of new maps, by a step in which the old evidence gives the posteriors.
-func (m Manifold) Carry(ctx context.Context, from, to *Evidence) error {
-	sums, _, err := m.expect(ctx, from, to.counted())
-	if err == nil {
-		m.maximise(sums, mat.NewDense(m.nodes(), to.Dims, nil))
-	}
-	return err
 }
 
 // counted returns the evidence with a last column of ones, and junk as all zeros.
@@ -216,9 +230,12 @@ func (m Manifold) regress(pulls *mat.Dense, weights, counts []float64) {
 	coefficients.Mul(&left, &right)
 	m.each(func(node, curve, own int) { shares[curve][own] += counts[node] })
 	for k, c := range m {
-		c.Share = smoothed(shares[k], c.Loop, evenness*math.Pow(float64(len(c.Share))/(c.Length()+1e-9), 2))
-		nodes := pairNodes
-		if len(m) == 1 {
+		rate, nodes := evenness*math.Pow(float64(len(c.Share))/(c.Length()+1e-9), 2), pairNodes
+		if c.States {
+			rate = 0
+			floats.AddConst(1e-3, shares[k])
+		}
+		if c.Share = smoothed(shares[k], c.Loop, rate); len(m) == 1 || m[1].States {
 			nodes = min(max(len(c.Share), 16*int(c.Length()/16+1)), MostNodes)
 		}
 		c.set(coefficients.Slice(starts[k], starts[k]+c.degree, 0, right.RawMatrix().Cols), nodes)
@@ -242,8 +259,8 @@ func smoothed(counts []float64, loop bool, rate float64) []float64 {
 	return shares
 }
 
-// Regressors returns the posterior means of the curves' functions.
-func (m Manifold) Regressors(ctx context.Context, e *Evidence) (*Regressors, error) {
+// means returns the posterior means of the curves' functions, and the weighted sum of their responses.
+func (m Manifold) means(ctx context.Context, e *Evidence) (kernels.Matrix, *mat.Dense, error) {
 	_, total := m.offsets()
 	nodes, dims, points := m.nodes(), e.Dims, m.points()
 	functions := m.functions().Slice(0, nodes, 0, total)
@@ -264,12 +281,12 @@ func (m Manifold) Regressors(ctx context.Context, e *Evidence) (*Regressors, err
 		}
 	})
 	if err != nil {
-		return nil, err
+		return kernels.Matrix{}, nil, err
 	}
 	var response mat.Dense
 	response.Product(points.T(), mat.NewDiagDense(nodes, sums[:nodes]), functions)
 	response.Sub(&response, mat.NewDense(dims, total, sums[nodes:][:dims*total]))
-	return e.regressors(ctx, means.Slice(0, e.Rows, 0, total), &response)
+	return means.Slice(0, e.Rows, 0, total), &response, nil
 }
 
 // Locate returns, for each curve, each particle's posterior mean of t and its standard deviation about that.

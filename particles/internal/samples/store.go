@@ -24,10 +24,10 @@ type Particle struct {
 	// before. Spoiled adds images that are blank or would swamp the others, and Junk all that is given out as an outlier.
 	// LeftOut adds those that may well be junk; they take no part in any fit.
 	Skipped, Spoiled, Junk, LeftOut bool
-	// Contrast is the scale of the particle's signal, which is 1 on average.
-	Contrast float32
+	// Contrast is the scale of the particle's signal, which is 1 on average, and ContrastError its relative standard error.
+	Contrast, ContrastError float32
 	// Moved holds the corrections to the pose, as the first lanes of package tangent, and Further that to the defocus.
-	Moved [6]float32
+	Moved   [6]float32
 	Further float32
 }
 
@@ -77,8 +77,8 @@ func (s *Store) Load(ctx context.Context, source *Source, rows []int, advance fu
 		return readers[worker].Each(ctx, rows[lo:hi], func(i int, slice *imaging.Slice) {
 			row, skipped := rows[lo+i], slice == nil
 			s.Particles[lo+i] = Particle{
-Row: row, Plane: imaging.Plane(&source.Poses[row], source.PixelSize), Fold: source.Fold[row], Skipped: skipped, Spoiled: skipped, Junk: skipped, LeftOut: skipped, Contrast: 1,
-}
+				Row: row, Plane: imaging.Plane(&source.Poses[row], source.PixelSize), Fold: source.Fold[row], Skipped: skipped, Spoiled: skipped, Junk: skipped, LeftOut: skipped, Contrast: 1,
+			}
 			if skipped {
 				clear(s.ctf[s.starts[lo+i]:][:s.Size()])
 				clear(s.values[s.starts[lo+i]:][:s.Size()])

@@ -7,9 +7,9 @@
 package vector
 
 import (
-"math"
+	"math"
 
-"github.com/spectral-seriation/seriate/kernels"
+	"github.com/spectral-seriation/seriate/kernels"
 )
 
 const (

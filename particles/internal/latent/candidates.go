@@ -1,16 +1,18 @@
 package latent
 
 import (
+	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
 const (
-	// Candidates are compared on choiceParticles. Each start takes trialSteps, and the best of a kind finalSteps more.
-	choiceParticles, trialSteps, finalSteps = 5000, 8, 25
+	// Each start takes trialSteps, and the best of a kind finalSteps more.
+	trialSteps, finalSteps = 8, 25
 	// clearGain is the log-likelihood a particle that sets two candidates apart, and chanceGain the total that one may
 	// gain by fitting noise. A spread of variance v about a curve is worth (v − ln(1 + v))/2, so 0.01 is v = 0.2.
 	clearGain, chanceGain = 0.01, 30
@@ -22,10 +24,10 @@ const (
 	// A second motion must have this much of the noise's variance, and this share of the first's. Less may be no more
 	// than the error of the maps.
 	leastSecond, leastSecondShare = 0.3, 0.05
+	// A curve among scatter has this many functions, and leaves the other maps to that.
+	scatteredDegree = 5
 	// A loop may be open where its density is below thinShare of the mean.
 	thinShare = 0.07
-	// Empty is the part of the density on either side below which a stretch of curve is a gap: a barrier of 3.5 kT.
-	Empty = 0.03
 )
 
 // Guess is a first t for each particle.
@@ -34,18 +36,18 @@ type Guess struct {
 	T    []float64
 }
 
-// Choice says which manifolds may be chosen.
-type Choice struct {
+// Proposal says which priors are to be fitted.
+type Proposal struct {
 	// Variances are those of the coordinates, which are principal axes.
 	Variances []float64
-	// Guesses are tried beside the leading coordinates.
-	Guesses []Guess
-	// Open, Loop and Pair allow an open curve, a loop, and a second curve beside the first.
-	Open, Loop, Pair bool
+	// Guess, if there is one, is tried beside the leading coordinates. It is for all the particles of all processes.
+	Guess *Guess
+	// Open and Loop allow a curve of that kind, and Any every other shape.
+	Open, Loop, Any bool
 }
 
-// chooser fits candidates to a sample of the particles.
-type chooser struct {
+// fitter fits manifolds to some of the particles.
+type fitter struct {
 	ctx context.Context
 	*Evidence
 	variances []float64
@@ -53,67 +55,135 @@ type chooser struct {
 	err       error
 }
 
+func newFitter(ctx context.Context, e *Evidence, variances []float64) *fitter {
+	c := &fitter{ctx: ctx, Evidence: e, variances: variances, means: mat.NewDense(max(e.Rows, 1), e.Dims, nil)}
+	e.solve(0, e.Rows, variances, func(i int, mean, _ []float64) { c.means.SetRow(i, mean) })
+	return c
+}
+
 type candidate struct {
 	Manifold
 	likelihood float64
 }
 
-// Choose returns the manifold that best explains standardised evidence. A flexible curve can pass for any other shape
-// nearly as well as that shape itself, by closing on itself or by winding through a sheet, so it does not win a tie.
-func Choose(ctx context.Context, all *Evidence, choice Choice) (Manifold, error) {
-	e, rows := all.Thinned(choiceParticles)
-	c := &chooser{ctx: ctx, Evidence: e, variances: choice.Variances, means: mat.NewDense(max(e.Rows, 1), e.Dims, nil)}
-	e.solve(0, e.Rows, c.variances, func(i int, mean, _ []float64) { c.means.SetRow(i, mean) })
-	starts := c.curveStarts()
-	for _, g := range choice.Guesses {
-		t := make([]float64, len(rows))
-		for i, row := range rows {
-			t[i] = g.T[row]
-		}
-		starts[g.Loop] = append(starts[g.Loop], []Guess{{g.Loop, t}})
+// Propose fits a prior of each shape that standardised evidence could have. The first runs along the leading coordinate,
+// unless a topology is asked for.
+func Propose(ctx context.Context, some *Evidence, proposal Proposal) (priors []Prior, err error) {
+	c := newFitter(ctx, some, proposal.Variances)
+	if !proposal.Any {
+		return []Prior{{Manifold: c.curve(proposal).Manifold}}, c.err
 	}
-	var best candidate
-	switch {
-	case !choice.Open:
-		best = c.race(starts[true])
-	case !choice.Loop || e.Dims == 1:
-		best = c.race(starts[false])
-	default:
-		best = c.openOrLoop(c.race(starts[false]), c.race(starts[true]))
+	for k := 0; k < 3 && c.rivals(k) && c.strong(1); k++ {
+		priors = append(priors, c.scattered(k))
 	}
-	if choice.Pair && c.strong(1) {
-		pair := c.race(c.pairStarts())
-		m := pair.Manifold
-		if m[1].Variance() > m[0].Variance() {
-			m[0], m[1] = m[1], m[0]
-		}
-		if m[1].Variance() > max(leastSecond, leastSecondShare*m[0].Variance()) && pair.likelihood > best.likelihood {
-			best = pair
+	priors = append(priors, Prior{Manifold: c.curve(proposal).Manifold})
+	if c.strong(1) {
+		priors = append(priors, Prior{Manifold: c.grow(c.fit(Manifold{c.twoStates(0)}, finalSteps), mostStates).Manifold})
+		for _, pair := range []Manifold{c.pair(), c.switched()} {
+			if pair[1].Variance() > max(leastSecond, leastSecondShare*pair[0].Variance()) {
+				priors = append(priors, Prior{Manifold: pair})
+			}
 		}
 	}
-	for _, curve := range best.Manifold {
+	return priors, c.err
+}
+
+// Line returns an open curve or a loop through the leading coordinates, for evidence that shows no motion.
+func Line(ctx context.Context, all *Evidence, variances []float64, loop bool) (Prior, error) {
+	const enough = 2000
+	c := newFitter(ctx, all.Some(func(place int) bool { return place%(all.Total/enough|1) == 0 }), variances)
+	return Prior{Manifold: c.fit(c.start(c.curveStarts()[loop][0]), trialSteps).Manifold}, c.err
+}
+
+// Finish fits a chosen prior to all the particles. They may show more states than some did.
+func Finish(ctx context.Context, all *Evidence, variances []float64, p Prior) (Prior, error) {
+	for _, curve := range p.Manifold {
 		if curve.stiffness = stiff; curve.Loop {
 			curve.stiffness = stiffLoop
 		}
 	}
-	return best.Manifold, c.err
+	if !p.Manifold[0].States {
+		return p, nil
+	}
+	const enough = 20_000
+	c := newFitter(ctx, all.Some(func(place int) bool { return place%(all.Total/enough|1) == 0 }), variances)
+	return Prior{Manifold: c.grow(c.fit(p.Manifold, finalSteps), mostStates).Manifold}, c.err
 }
 
+// curve returns the best single one. A loop can follow an open curve there and back, so it does not win a tie.
+func (c *fitter) curve(proposal Proposal) candidate {
+	starts := c.curveStarts()
+	if g := proposal.Guess; g != nil {
+		t := make([]float64, c.Rows)
+		for i, place := range c.Places {
+			t[i] = g.T[place]
+		}
+		starts[g.Loop] = append(starts[g.Loop], []Guess{{g.Loop, t}})
+	}
+	switch {
+	case !proposal.Open:
+		return c.race(starts[true])
+	case !proposal.Loop || c.Dims == 1:
+		return c.race(starts[false])
+	}
+	return c.openOrLoop(c.race(starts[false]), c.race(starts[true]))
+}
+
+// scattered returns an open curve along a coordinate, with all the others as scatter.
+func (c *fitter) scattered(k int) Prior {
+	others, beside := slices.Clone(c.variances), *c
+	others[k] = 0
+	p := Prior{Scatter: ScatterOf(others)}
+	if beside.err == nil {
+		beside.Evidence, _, beside.err = c.Without(c.ctx, p.Scatter)
+	}
+	p.Manifold = c.start([]Guess{c.along(k, k, 0)})
+	p.Manifold[0].limit(scatteredDegree)
+	beside.fit(p.Manifold, finalSteps)
+	c.err = cmp.Or(c.err, beside.err)
+	return p
+}
+
+// pair returns the best two motions at once, of which the second is the weaker.
+func (c *fitter) pair() Manifold {
+	best := c.race(c.pairStarts())
+	if m := best.Manifold; m[1].Variance() > m[0].Variance() {
+		m[0], m[1] = m[1], m[0]
+	}
+	return best.Manifold
+}
+
+// switched returns the best open curve that two states share.
+func (c *fitter) switched() Manifold {
+	var best candidate
+	for k := range 2 {
+		curve := c.start([]Guess{c.along(k, k, 0)})[0]
+		curve.limit(MostDims - 1)
+		if switched := c.fit(Manifold{curve, c.twoStates(1 - k)}, trialSteps+finalSteps); k == 0 || switched.likelihood > best.likelihood {
+			best = switched
+		}
+	}
+	return best.Manifold
+}
+
+// rivals reports whether a coordinate could hold the slowest wave of the strongest motion.
+func (c *fitter) rivals(k int) bool { return k < c.Dims && c.variances[k] > c.variances[0]/3 }
+
 // strong reports whether a coordinate could hold a motion of its own.
-func (c *chooser) strong(k int) bool {
+func (c *fitter) strong(k int) bool {
 	return k < c.Dims && c.variances[k] > max(leastSecond, leastSecondShare*c.variances[0])
 }
 
 // beats reports whether a candidate is clearly the better.
-func (c *chooser) beats(a, b candidate) bool {
+func (c *fitter) beats(a, b candidate) bool {
 	return a.likelihood > b.likelihood+max(clearGain, chanceGain/float64(c.Total))
 }
 
 // curveStarts returns guesses for one curve, by whether it is a loop. The slowest wave along a curve is among its
 // leading coordinates, but need not be the very first.
-func (c *chooser) curveStarts() map[bool][][]Guess {
+func (c *fitter) curveStarts() map[bool][][]Guess {
 	starts := map[bool][][]Guess{false: {{c.along(0, 0, 0)}}, true: {{c.around(0, min(1, c.Dims-1))}}}
-	for k := 1; k < min(c.Dims, 4) && c.variances[k] > c.variances[0]/3; k++ {
+	for k := 1; k < 4 && c.rivals(k); k++ {
 		starts[false] = append(starts[false], []Guess{c.along(k, k, 0)})
 		for j := 0; j < k && k > 1; j++ {
 			starts[true] = append(starts[true], []Guess{c.around(j, k)})
@@ -123,7 +193,7 @@ func (c *chooser) curveStarts() map[bool][][]Guess {
 }
 
 // pairStarts returns guesses for two curves.
-func (c *chooser) pairStarts() (starts [][]Guess) {
+func (c *fitter) pairStarts() (starts [][]Guess) {
 	for _, angle := range []float64{0, math.Pi / 4} {
 		starts = append(starts, []Guess{c.along(0, 1, angle), c.along(0, 1, angle+math.Pi/2)})
 	}
@@ -149,7 +219,7 @@ func (c candidate) merit() float64 {
 }
 
 // race fits every start a little, and the best of them to the end.
-func (c *chooser) race(starts [][]Guess) (best candidate) {
+func (c *fitter) race(starts [][]Guess) (best candidate) {
 	for _, guesses := range starts {
 		if next := c.fit(c.start(guesses), trialSteps); best.Manifold == nil || next.merit() > best.merit() {
 			best = next
@@ -158,7 +228,7 @@ func (c *chooser) race(starts [][]Guess) (best candidate) {
 	return c.fit(best.Manifold, finalSteps)
 }
 
-func (c *chooser) fit(m Manifold, steps int) candidate {
+func (c *fitter) fit(m Manifold, steps int) candidate {
 	fitted := candidate{Manifold: m}
 	if c.err == nil {
 		fitted.likelihood, c.err = m.Fit(c.ctx, c.Evidence, steps)
@@ -167,7 +237,7 @@ func (c *chooser) fit(m Manifold, steps int) candidate {
 }
 
 // openOrLoop takes the loop if it is as likely, and particles lie all the way around it once.
-func (c *chooser) openOrLoop(open, loop candidate) candidate {
+func (c *fitter) openOrLoop(open, loop candidate) candidate {
 	if cut := c.cut(loop); cut != nil {
 		if opened := c.race([][]Guess{{{false, cut}}}); opened.merit() > open.merit() {
 			return opened
@@ -181,7 +251,7 @@ func (c *chooser) openOrLoop(open, loop candidate) candidate {
 }
 
 // along guesses that the particles are spread evenly on a line, at an angle from coordinate j towards k.
-func (c *chooser) along(j, k int, angle float64) Guess {
+func (c *fitter) along(j, k int, angle float64) Guess {
 	t := make([]float64, c.Rows)
 	for i := range t {
 		x := math.Cos(angle)*c.means.At(i, j)/shrunk(c.variances[j]) + math.Sin(angle)*c.means.At(i, k)/shrunk(c.variances[k])
@@ -191,7 +261,7 @@ func (c *chooser) along(j, k int, angle float64) Guess {
 }
 
 // around guesses that they circle in the plane of two coordinates.
-func (c *chooser) around(j, k int) Guess {
+func (c *fitter) around(j, k int) Guess {
 	t := make([]float64, c.Rows)
 	for i := range t {
 		t[i] = math.Pi + math.Atan2(c.means.At(i, k)/shrunk(c.variances[k]), c.means.At(i, j)/shrunk(c.variances[j]))
@@ -203,7 +273,7 @@ func (c *chooser) around(j, k int) Guess {
 func shrunk(variance float64) float64 { return variance / math.Sqrt(1+variance) }
 
 // start returns a curve for each guess, through the posterior means.
-func (c *chooser) start(guesses []Guess) Manifold {
+func (c *fitter) start(guesses []Guess) Manifold {
 	var m Manifold
 	for _, g := range guesses {
 		switch {
@@ -243,7 +313,7 @@ func (c *chooser) start(guesses []Guess) Manifold {
 }
 
 // cut returns each particle's t on a loop that has been opened where it is thin, or nil if it is nowhere thin.
-func (c *chooser) cut(loop candidate) []float64 {
+func (c *fitter) cut(loop candidate) []float64 {
 	curve := loop.Manifold[0]
 	nodes, thinnest := len(curve.Share), floats.MinIdx(curve.Share)
 	thin := func(node int) bool { return curve.Share[(node+nodes)%nodes]*float64(nodes) < thinShare }

@@ -1,0 +1,199 @@
+package particles
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/spectral-seriation/seriate/internal/landscape"
+	"github.com/spectral-seriation/seriate/particles/internal/latent"
+	"github.com/spectral-seriation/seriate/pipeline"
+)
+
+const (
+	// Each of two groups of at most fittedParticles is fitted alone. Its models are scored on samplesOfEach random
+	// halves of at most scoredParticles others.
+	fittedParticles, scoredParticles, samplesOfEach = 3000, 12_000, 5
+	// margin is the log-likelihood a particle that sets two shapes apart, and chanceMargin the total that chance may give.
+	// A spread of variance v that a model misses costs it (v − ln(1 + v))/2, so 0.005 is v = 0.15.
+	margin, chanceMargin = 0.005, 30
+	// A cloud has no one long direction: its second variance is at least roundness of its first.
+	roundness = 1.0 / 3
+	// mostRetraced is the share of the particles that may lie where a curve passes twice, as where it crosses itself.
+	mostRetraced = 0.2
+)
+
+// contender is a prior that has been fitted to some particles, with its gain over a cloud on each sample of others.
+type contender struct {
+	latent.Prior
+	kind  landscape.Kind
+	gains [samplesOfEach]float64
+}
+
+// choose fits each shape to the particles' likelihoods, and takes the one that the shared rule prefers.
+func (o *ordering) choose(ctx context.Context, p *principal) (err error) {
+	m := o.model
+	proposal := latent.Proposal{Variances: p.variances, Open: o.opt.Topology != pipeline.Loop, Loop: o.opt.Topology != pipeline.Open}
+	rank := o.countReal(p.measured)
+	if proposal.Any = proposal.Open && proposal.Loop; rank > 1 {
+		if o.read, err = o.readShape(ctx, p, rank); err != nil {
+			return err
+		}
+		proposal.Guess = &latent.Guess{Loop: o.read.Loop, T: o.read.T}
+	} else if proposal.Any {
+		proposal.Loop = false
+	}
+	var fields [2][]contender
+	var samples [][]landscape.Candidate
+	for group := range fields {
+		if fields[group], err = o.contend(ctx, p, proposal, group); err != nil {
+			return err
+		}
+	}
+	rule := landscape.Rule{Margin: max(margin, chanceMargin/float64(p.Total))}
+	admit(&fields, rule.Margin)
+	for _, field := range fields {
+		for sample := range samplesOfEach {
+			samples = append(samples, candidates(field, sample))
+		}
+	}
+	o.kind, m.summary.Support = rule.Choose(samples...)
+	m.summary.Samples = len(samples)
+	// The two groups' models are scored on different particles, but against the same cloud.
+	// States that are points win a tie with a curve that has gaps.
+	var best *contender
+	merit := func(c *contender) float64 {
+		if c.Manifold[0].States {
+			return c.gain() + rule.Margin
+		}
+		return c.gain()
+	}
+	for _, c := range slices.Concat(fields[:]...) {
+		if c.kind == o.kind && (best == nil || merit(&c) > merit(best)) {
+			best = &c
+		}
+	}
+	m.prior, err = latent.Finish(ctx, p.Evidence, p.variances, best.Prior)
+	return err
+}
+
+// admit removes the shapes that claim gaps which the particles do not show. Enough points can pass for any spread, and the
+// rule prefers them as the simpler. So states must be likelier than all else, and two that share a motion must be no
+// less likely than what has no gaps.
+func admit(fields *[2][]contender, margin float64) {
+	best := func(wanted func(c contender) bool) (mean float64) {
+		for _, field := range fields {
+			most := 0.0
+			for _, c := range field {
+				if wanted(c) {
+					most = max(most, c.gain())
+				}
+			}
+			mean += most / float64(len(fields))
+		}
+		return mean
+	}
+	unbroken := best(func(c contender) bool { return !slices.ContainsFunc(c.Manifold, (*latent.Curve).Broken) })
+	copies := best(func(c contender) bool { return c.kind == landscape.Copies })
+	states := best(func(c contender) bool { return c.kind == landscape.States }) > max(unbroken, copies)+margin
+	for k, field := range fields {
+		fields[k] = slices.DeleteFunc(field, func(c contender) bool {
+			return c.kind == landscape.States && !states || c.kind == landscape.Copies && (states || copies < unbroken)
+		})
+	}
+}
+
+func (c contender) gain() (mean float64) {
+	for _, gain := range c.gains {
+		mean += gain / samplesOfEach
+	}
+	return mean
+}
+
+func candidates(field []contender, sample int) (all []landscape.Candidate) {
+	for _, c := range field {
+		all = append(all, landscape.Candidate{Kind: c.kind, Gain: c.gains[sample]})
+	}
+	return all
+}
+
+// contend fits every shape to one of two groups of the particles, and scores it on others.
+func (o *ordering) contend(ctx context.Context, p *principal, proposal latent.Proposal, group int) (field []contender, err error) {
+	lot := func(place int) uint64 { return rand.NewPCG(o.opt.Seed, uint64(place)).Uint64() }
+	share := func(place int) float64 { return math.Abs(float64(group) - float64(lot(place)>>11)/(1<<53)) }
+	fittedShare := min(0.5, fittedParticles/float64(p.Total))
+	fitted := p.Some(func(place int) bool { return share(place) < fittedShare })
+	others := p.Some(func(place int) bool { return share(place) > max(fittedShare, 1-scoredParticles/float64(p.Total)) })
+	priors, err := latent.Propose(ctx, fitted, proposal)
+	if err != nil {
+		return nil, err
+	}
+	round := slices.Clone(p.variances)
+	if len(round) > 1 {
+		round[1] = max(round[1], roundness*round[0])
+	}
+	cloud, err := latent.Prior{Scatter: latent.ScatterOf(round)}.Likelihoods(ctx, others)
+	if err != nil {
+		return nil, err
+	}
+	// A cloud is ordered along its length, or by the curve that was asked for.
+	field = []contender{{Prior: priors[0], kind: landscape.Cloud}}
+	// Where the maps have no second coordinate, the cloud's is one in which the particles show only noise.
+	lacking := 0.0
+	if second := roundness * round[0]; len(round) == 1 {
+		lacking = (math.Log(1+second) - second/(1+second)) / 2
+	}
+	for _, prior := range priors {
+		c := contender{Prior: prior, kind: o.kindOf(prior.Manifold)}
+		if c.kind == landscape.Cloud {
+			continue
+		}
+		own, err := prior.Likelihoods(ctx, others)
+		if err != nil {
+			return nil, err
+		}
+		var sums [2 * samplesOfEach]float64
+		for i, place := range others.Places {
+			for sample := range samplesOfEach {
+				if lot(place)>>sample&1 == 1 && others.Weight[i] > 0 {
+					sums[2*sample], sums[2*sample+1] = sums[2*sample]+own[i]-cloud[i], sums[2*sample+1]+1
+				}
+			}
+		}
+		if err := o.comm.Sum(sums[:]); err != nil {
+			return nil, err
+		}
+		for sample := range c.gains {
+			c.gains[sample] = sums[2*sample]/max(sums[2*sample+1], 1) + lacking
+		}
+		field = append(field, c)
+	}
+	return field, nil
+}
+
+// kindOf says which shape a manifold stands for. A supple curve can thread states, go up and down branches, or wind through
+// a cloud, and is then no curve.
+func (o *ordering) kindOf(m latent.Manifold) landscape.Kind {
+	if len(m) > 1 {
+		switch {
+		case !m[1].States:
+			return landscape.Motions
+		case m[0].Broken():
+			return landscape.Cloud
+		}
+		return landscape.Copies
+	}
+	if m[0].States {
+		return landscape.States
+	}
+	switch retraces, jumps := m[0].Retraced() > mostRetraced, m[0].Broken(); {
+	case (retraces || jumps) && o.read.Shape == pipeline.ShapeBranches:
+		return landscape.Branches
+	case jumps:
+		return landscape.States
+	case retraces:
+		return landscape.Cloud
+	}
+	return landscape.Curve
+}
