@@ -40,6 +40,9 @@ type Model struct {
 	findings    Findings
 }
 
+// Symmetry returns the point group by which the model's particles are expanded, or nothing.
+func (m *Model) Symmetry() string { return m.findings.Symmetry }
+
 // Density returns the share of the fitted particles in a unit of t along a motion, counted from 0, with the blur of the
 // noise removed. It is also the prior under which each particle's t is the posterior mean.
 func (m *Model) Density(motion int, t float64) float64 {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"runtime"
 	"slices"
+	"strings"
 
 	"github.com/spectral-seriation/seriate/formats"
 	"github.com/spectral-seriation/seriate/internal/fault"
@@ -53,10 +54,10 @@ func Order(ctx context.Context, stack formats.Stack, opt Options) (result *Resul
 // ordering is a run of Order, which fills in a model stage by stage.
 type ordering struct {
 	*run
-	model *Model
-	store *samples.Store
-	mask  []float32
-	space *components.Space
+	model          *Model
+	store          *samples.Store
+	mask, variance []float32
+	space          *components.Space
 	// read is what the pipeline saw in the latents of all processes' particles, and kind the shape that was chosen.
 	read reading
 	kind landscape.Kind
@@ -65,8 +66,8 @@ type ordering struct {
 }
 
 func (o *ordering) order(ctx context.Context) (*Result, error) {
-	if box := o.source.Box; o.opt.Mask != nil && len(o.opt.Mask) != box*box*box {
-		return nil, fault.OptionNamed("Mask", "the mask has %d values, but a map of these particles has %d³; rescale the mask to their box", len(o.opt.Mask), box)
+	if side := cube.Side(o.opt.Mask); o.opt.Mask != nil && (side < 2 || side*side*side != len(o.opt.Mask)) {
+		return nil, fault.OptionNamed("Mask", "the mask has %d values, which make no cube; rescale the mask to the particles' box", len(o.opt.Mask))
 	}
 	if halves := o.source.Distinct; min(halves[0], halves[1]) < fewestImages {
 		return nil, fmt.Errorf("%w: the half sets have %d and %d images, and each needs at least %d; a motion usually takes 10,000 or more",
@@ -108,15 +109,18 @@ func (o *ordering) chooseShells(ctx context.Context) (int, error) {
 	for o.room(affordable) < enough {
 		affordable--
 	}
-	pilot, err := o.fitPilot(ctx, min(max(affordable, leastShells), mostShells))
+	pilot, err := o.fitPilot(ctx, min(max(shells, leastShells), mostShells))
 	if err != nil {
 		return 0, err
 	}
-	o.model.findings.Dark = pilot.Dark
-	if shells = min(max(pilot.Shells(), least), affordable); shells == affordable && o.opt.Resolution == 0 && affordable < min(mostShells, o.source.Box/2) {
-		o.warn("the memory budget limits the resolution to %.3g Å", o.width()/float64(shells))
+	found := &o.model.findings
+	if found.Dark, found.Imaging.PhaseFlipped = pilot.Dark, pilot.Flipped; len(o.group) > 1 {
+		found.Symmetry = strings.ToUpper(o.opt.Symmetry)
 	}
-	return shells, nil
+	if shells = min(max(pilot.Shells(), least), shells); shells > affordable {
+		o.warn("the memory budget limits the resolution to %.3g Å, where the images call for %.3g Å", o.width()/float64(affordable), o.width()/float64(shells))
+	}
+	return min(shells, affordable), nil
 }
 
 // findConsensus reads as many particles as fit, and takes the mean map out of them. It returns the other rows.
@@ -139,11 +143,22 @@ func (o *ordering) findConsensus(ctx context.Context, shells int) (rest []int, e
 	m.box, m.width, m.shells = o.source.Box, o.width(), shells
 	m.recordImaging()
 	m.findings.Resolution, m.findings.Fitted = m.width/float64(shells), len(rows)
-	if o.mask = o.opt.Mask; o.mask == nil {
-		o.mask = cube.Mask(m.consensus.Mean)
+	if o.mask, err = o.chooseMask(); err != nil {
+		return nil, err
+	}
+	if m.findings.Imaging.Repeats, err = o.store.JoinRepeats(ctx); err != nil {
+		return nil, err
+	} else if repeats := m.findings.Imaging.Repeats; repeats > 0 {
+		o.warn("%d images are further picks of another image's particle, and were kept in its half set; they also inflate the FSC of any map", repeats)
 	}
 	o.finished("mean")
-	return rest, nil
+	o.variance, err = consensus.Variance(ctx, o.store, o.searchShells())
+	o.finished("variance")
+	return rest, err
+}
+
+func (o *ordering) searchShells() int {
+	return min(o.model.shells, max(leastShells, int(searchShare*float64(o.model.shells))))
 }
 
 func (o *ordering) newSpace(ctx context.Context, shells int) (*components.Space, error) {
@@ -193,7 +208,7 @@ func (o *ordering) findMotion(ctx context.Context) (*principal, error) {
 // discover lets each half set find its own components, and counts those that are real.
 func (o *ordering) discover(ctx context.Context) (p *principal, err error) {
 	m := o.model
-	if o.space, err = o.newSpace(ctx, min(m.shells, max(leastShells, int(searchShare*float64(m.shells))))); err != nil {
+	if o.space, err = o.newSpace(ctx, o.searchShells()); err != nil {
 		return nil, err
 	}
 	agreement, err := o.space.Discover(ctx, o.opt.Seed, o.comm.Stage("components", components.DiscoverySteps))
@@ -227,7 +242,7 @@ func (o *ordering) discover(ctx context.Context) (p *principal, err error) {
 
 // countReal returns how many of the variances noise cannot explain.
 func (o *ordering) countReal(variances []float64) int {
-	images := min(o.source.Distinct[0]+o.source.Distinct[1], o.store.Total)
+	images := min(o.source.Distinct[0]+o.source.Distinct[1], o.store.Total) - o.model.findings.Imaging.Repeats
 	least := max(leastVariance, chanceDeviations*math.Sqrt(2/float64(images)), meanError*o.model.consensus.Signal)
 	return len(slices.DeleteFunc(slices.Clone(variances), func(v float64) bool { return !(v > least) }))
 }

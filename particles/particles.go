@@ -4,8 +4,14 @@ import "github.com/spectral-seriation/seriate/pipeline"
 
 // Options steers a call. The zero value leaves every choice to the engine.
 type Options struct {
-	// Mask, a map of weights from 0 to 1, is where Order looks for motion. The default is the whole molecule.
-	Mask []float32
+	// Mask, a map of weights from 0 to 1, is where Order looks for motion. The default is the whole molecule, or
+	// one copy under a Symmetry. It may have any side, and spans the box unless MaskPixelSize gives its own, in ångströms.
+	Mask          []float32
+	MaskPixelSize float64
+	// Symmetry names the point group that the refinement imposed, as RELION does: Cn, Dn, T, O, I, or I1 to I4. Each
+	// particle then has a row for each of the group's G rotations, so that row r is copy r mod G of particle r/G.
+	// Place takes it from the model.
+	Symmetry string
 	// Resolution is the finest detail that is used, in ångströms. By default Order keeps what says most about a
 	// motion, and Reconstruct keeps everything.
 	Resolution float64
@@ -31,8 +37,13 @@ type Result struct {
 	// Precision holds each particle's Rank × Rank inverse covariance of that noise.
 	Latent, Precision []float32
 	// Mean is the mean map, with the molecule bright, at the resolution that was used. It is nil from Place.
-	Mean     []float32
-	Findings Findings
+	Mean []float32
+	// Variance shows where the molecule varies, in standard deviations of its own noise. Components holds, for each real
+	// coordinate of Latent, the change in the map over one standard deviation. They span the box with no more points
+	// than their detail needs, which Resize changes. They are nil from Place.
+	Variance   []float32
+	Components [][]float32
+	Findings   Findings
 	// Model places more particles.
 	Model *Model
 }
@@ -51,6 +62,8 @@ type Findings struct {
 	Variances []float64 `json:"variances"`
 	// Components counts those that passed both tests.
 	Components int `json:"components"`
+	// Symmetry is that by which the particles were expanded, if any.
+	Symmetry string `json:"symmetry,omitempty"`
 	// Imaging is zero for a run that was made before its faults were modelled.
 	Imaging Imaging `json:"imaging"`
 }

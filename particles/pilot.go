@@ -3,6 +3,7 @@ package particles
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -33,6 +34,18 @@ func (r *run) fitPilot(ctx context.Context, shells int) (consensus.Pilot, error)
 			"where a refinement needs 10 or more); check that the poses are in the order of the images, and are of a 3-D refinement",
 			ErrPoses, max(pilot.Oriented, 0))
 	}
+	if pilot.Flipped && err == nil {
+		r.warn("the images' phases have been flipped, which their file does not say; that was allowed for")
+		r.flip()
+	}
 	r.finished("survey")
 	return pilot, err
+}
+
+// flip marks every image as phase-flipped, and leaves the caller's poses as they are.
+func (r *run) flip() {
+	r.source.Poses = slices.Clone(r.source.Poses)
+	for row := range r.source.Poses {
+		r.source.Poses[row].PhaseFlipped = true
+	}
 }

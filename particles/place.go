@@ -28,17 +28,24 @@ const (
 )
 
 // Place finds where more particles lie on the model's motion, each by itself. They must have been refined against
-// the same map, and prepared in the same way. Of the options, Mask, Resolution, Topology and Seed do not apply.
+// the same map, and prepared in the same way. Of the options, Mask, Symmetry, Resolution, Topology and Seed do not apply.
 func (m *Model) Place(ctx context.Context, stack formats.Stack, opt Options) (result *Result, err error) {
 	if m == nil || m.consensus == nil {
 		return nil, errNoModel
 	}
+	opt.Symmetry = m.findings.Symmetry
 	err = guarded(stack, opt, func(r *run) error {
-		if box := r.source.Box; box != m.box || math.Abs(r.width()/m.width-1) > 1e-3 {
+		if m.findings.Imaging.PhaseFlipped {
+			r.flip()
+		}
+		// Pixels may be as much larger than the model's as those of one stack's optics groups may differ.
+		const same, mostLarger = 1e-3, 1.25
+		if box, ratio := r.source.Box, r.width()/m.width; box != m.box || ratio < 1-same || ratio > mostLarger {
 			return fault.Input("the particles have a box of %d pixels of %.4g Å, but the model was fitted to %d of %.4g Å",
 				box, stack.PixelSize, m.box, m.width/float64(m.box))
 		}
-		rows, _ := r.source.Split(len(stack.Poses))
+		r.source.Restate(m.width / float64(m.box))
+		rows, _ := r.source.Split(len(r.source.Poses))
 		batch := min(len(rows), batchParticles*r.comm.Size())
 		if r.room(m.shells) < batch {
 			return r.tooLarge(r.need(m.shells, batch), message.Text{})
@@ -204,7 +211,7 @@ func (p *placement) result(ctx context.Context) (r *Result, err error) {
 		}
 	}
 	if r.Skipped > 0 {
-		p.warn("%d images hold NaN or Inf and were skipped: their t is NaN, and they come last in the order", r.Skipped)
+		p.warn("%d images hold NaN or Inf, or have a CTF that no microscope has, and were skipped: their t is NaN, and they come last in the order", r.Skipped)
 	}
 	if r.Part != nil {
 		r.countParts()

@@ -29,6 +29,15 @@ type Maps struct {
 	Halves [2][]float32
 	// FSC is the Fourier shell correlation of the halves. Entry k is at the resolution Side · PixelSize / k.
 	FSC []float64
+	// MaskedFSC is the same within a wide, soft mask around the molecule, which is the same for every group.
+	MaskedFSC []float64
+	// LeftOut lists the group's rows that would have spoiled the maps: images that are blank, skipped or far stronger than
+	// the rest, and those whose CTF no microscope has.
+	LeftOut []int
+	// Warnings holds what was found of the whole stack.
+	Warnings []string
+
+	source *backProjector
 }
 
 // Reconstruct makes the maps of each group of rows in turn, by direct Fourier inversion with the CTF, and gives them to
@@ -40,8 +49,8 @@ func Reconstruct(ctx context.Context, stack formats.Stack, groups [][]int, opt O
 	return guarded(stack, opt, func(r *run) error {
 		total := 0
 		for _, rows := range groups {
-			if at := slices.IndexFunc(rows, func(row int) bool { return row < 0 || row >= len(stack.Poses) }); at >= 0 {
-				return fault.Input("there are %d particles, and so no row %d", len(stack.Poses), rows[at])
+			if at := slices.IndexFunc(rows, func(row int) bool { return row < 0 || row >= len(r.source.Poses) }); at >= 0 {
+				return fault.Input("there are %d particles, and so no row %d", len(r.source.Poses), rows[at])
 			}
 			total += len(rows)
 		}
@@ -49,6 +58,7 @@ func Reconstruct(ctx context.Context, stack formats.Stack, groups [][]int, opt O
 		if err != nil {
 			return err
 		}
+		defer func() { b.maps.source = nil }()
 		advance := r.comm.Stage("maps", total)
 		for group, rows := range groups {
 			if err := b.sum(ctx, rows, advance); err != nil {
@@ -71,9 +81,11 @@ type backProjector struct {
 	store *samples.Store
 	sums  consensus.Halves
 	sign  float32 // the polarity
+	usual float64 // an image's power
 
 	oversampled, plain *fourier.Spatial
 	transforms         [2][]float32
+	mask, spare        []float32
 	maps               Maps
 }
 
@@ -84,11 +96,11 @@ func (r *run) newBackProjector(ctx context.Context) (*backProjector, error) {
 	}
 	side := min(r.source.Box, fourier.SideFor(shells))
 	points := side * side * side
-	need := baseBytes + 2*batchBytes + 256*int64(len(r.source.Poses)) + 52*fourier.BallSize(shells) + 2*fourier.SpatialBytes(shells, side, 1) + 12*int64(points)
+	need := baseBytes + 2*batchBytes + 256*int64(len(r.source.Poses)) + 52*fourier.BallSize(shells) + 2*fourier.SpatialBytes(shells, side, 1) + 20*int64(points)
 	if need > r.comm.Memory {
 		return nil, r.tooLarge(need, message.New(", or give a coarser {Resolution}"))
 	}
-	pilot, err := r.fitPilot(ctx, leastShells)
+	pilot, err := r.fitPilot(ctx, min(max(shells, leastShells), mostShells))
 	if err != nil {
 		return nil, err
 	}
@@ -98,17 +110,33 @@ func (r *run) newBackProjector(ctx context.Context) (*backProjector, error) {
 	}
 	b.oversampled = fourier.NewSpatial(b.sums.Ball, side, 1, fourier.Trilinear, r.comm.Threads)
 	b.plain = fourier.NewSpatial(fourier.NewPlainBall(shells), side, 1, fourier.Nearest, r.comm.Threads)
-	b.maps = Maps{Side: side, PixelSize: r.width() / float64(side), Full: make([]float32, points)}
+	b.maps = Maps{Side: side, PixelSize: r.width() / float64(side), Full: make([]float32, points), Warnings: r.warnings, source: b}
+	b.mask, b.spare = cube.Resample(cube.Mask(pilot.Mean), side), make([]float32, points)
 	for half := range b.transforms {
 		b.transforms[half], b.maps.Halves[half] = hugepage.Make[float32](2*b.sums.Ball.Size()), make([]float32, points)
 	}
-	return b, nil
+	const enough = 64
+	rows, _ := r.source.Split(min(enough, int(batchBytes/samples.Bytes(shells))))
+	if err := b.store.Load(ctx, r.source, rows, func(int) {}); err != nil {
+		return nil, err
+	}
+	b.usual, err = consensus.UsualPower(ctx, b.store)
+	return b, err
 }
 
 func (b *backProjector) sum(ctx context.Context, rows []int, advance func(int)) error {
+	b.maps.LeftOut = nil
 	for some := range slices.Chunk(rows, int(batchBytes/samples.Bytes(b.store.Shells))+1) {
 		if err := b.store.Load(ctx, b.source, some, advance); err != nil {
 			return err
+		}
+		if err := consensus.MarkExtremePower(ctx, b.store, b.usual); err != nil {
+			return err
+		}
+		for _, p := range b.store.Particles {
+			if p.LeftOut {
+				b.maps.LeftOut = append(b.maps.LeftOut, p.Row)
+			}
 		}
 		if err := b.sums.Add(ctx, b.store); err != nil {
 			return err
@@ -144,9 +172,8 @@ func (b *backProjector) invert(ctx context.Context) error {
 		}
 		return nil
 	})
-	for half := 0; half < 2 && err == nil; half++ {
-		err = b.plain.Forward(ctx, b.transforms[half], m.Halves[half])
+	if err != nil {
+		return err
 	}
-	m.FSC = b.plain.Ball.Correlation(b.transforms[0], b.transforms[1])
-	return err
+	return b.correlate(ctx)
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/spectral-seriation/seriate/internal/fault"
 	"github.com/spectral-seriation/seriate/internal/message"
 	"github.com/spectral-seriation/seriate/internal/parallel"
+	"github.com/spectral-seriation/seriate/internal/symmetry"
 	"github.com/spectral-seriation/seriate/internal/sysmem"
 	"github.com/spectral-seriation/seriate/particles/internal/components"
 	"github.com/spectral-seriation/seriate/particles/internal/latent"
@@ -27,6 +28,7 @@ const (
 // run is what every call has: a checked stack, the means, and the record of what was done.
 type run struct {
 	opt      Options
+	group    symmetry.Group
 	source   *samples.Source
 	comm     comm.Communicator
 	warnings []string
@@ -41,7 +43,8 @@ func guarded(stack formats.Stack, opt Options, do func(*run) error) error {
 			return err
 		}
 		r := &run{opt: opt, warnings: []string{}, seconds: map[string]float64{}, lap: time.Now()}
-		if r.source, err = newSource(stack, opt); err != nil {
+		r.group, _ = symmetry.Parse(opt.Symmetry) // Validate has seen to it
+		if r.source, err = newSource(stack, r.group, opt); err != nil {
 			return err
 		}
 		r.comm = comm.Communicator{Threads: parallel.Workers(opt.Threads), Memory: sysmem.Budget(opt.Memory), Progress: opt.Progress, Peers: opt.Cluster}

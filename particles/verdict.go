@@ -10,7 +10,6 @@ import (
 	"github.com/spectral-seriation/seriate/internal/robust"
 	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/particles/internal/components"
-	"github.com/spectral-seriation/seriate/particles/internal/fourier"
 	"github.com/spectral-seriation/seriate/particles/internal/latent"
 	"github.com/spectral-seriation/seriate/pipeline"
 )
@@ -55,8 +54,7 @@ func (o *ordering) conclude(ctx context.Context, p *principal, rest []int) (*Res
 		return nil, err
 	}
 	result.Diagnostics = diagnostics(result, p.measured)
-	result.Mean, err = o.meanMap(ctx)
-	return result, err
+	return result, o.addMaps(ctx, result, p.variances)
 }
 
 // describe puts the chosen shape into words. It decides nothing.
@@ -131,19 +129,6 @@ func topologyOf(c *latent.Curve) pipeline.Topology {
 		return pipeline.Loop
 	}
 	return pipeline.Open
-}
-
-// meanMap returns the mean in the images' box.
-func (o *ordering) meanMap(ctx context.Context) ([]float32, error) {
-	ball, box := fourier.NewBall(o.model.shells), o.source.Box
-	grid, mean := make([]float32, 2*ball.Size()), make([]float32, box*box*box)
-	if err := fourier.NewSpatial(ball, fourier.SideFor(ball.Shells), 1, fourier.Nearest, o.comm.Threads).Forward(ctx, grid, o.model.consensus.Mean); err != nil {
-		return nil, err
-	}
-	if o.model.findings.Dark {
-		kernels.Scale(grid, -1)
-	}
-	return mean, fourier.NewSpatial(ball, box, 1, fourier.Nearest, o.comm.Threads).Inverse(ctx, mean, grid)
 }
 
 // diagnostics draws the first curve among the latents. No graph lies behind it, so there are no eigenvectors.

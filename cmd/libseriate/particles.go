@@ -9,6 +9,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"math"
 	"slices"
 	"unsafe"
 
@@ -28,6 +29,7 @@ type particleOptions struct {
 	Passthrough string            `json:"passthrough"`
 	DataDir     string            `json:"datadir"`
 	Mask        string            `json:"mask"`
+	Symmetry    string            `json:"symmetry"`
 	Resolution  float64           `json:"resolution"`
 	Topology    pipeline.Topology `json:"topology"`
 	SkipInvalid bool              `json:"skip_invalid"`
@@ -67,7 +69,7 @@ func seriateGoParticles(path *C.char, model unsafe.Pointer, size C.int64_t, opti
 // onParticles orders a refinement, or places it if there is a model.
 func (j *job) onParticles(ctx context.Context, path string, model *particles.Model, o particleOptions) error {
 	opt := particles.Options{
-		Resolution: o.Resolution, Topology: o.Topology, Seed: o.Seed, SkipInvalid: o.SkipInvalid, Progress: j.report,
+		Resolution: o.Resolution, Symmetry: o.Symmetry, Topology: o.Topology, Seed: o.Seed, SkipInvalid: o.SkipInvalid, Progress: j.report,
 	}
 	opt.Threads, opt.Memory = o.limits()
 	if err := opt.Validate(); err != nil {
@@ -79,7 +81,7 @@ func (j *job) onParticles(ctx context.Context, path string, model *particles.Mod
 	}
 	defer func() { _ = in.Close() }()
 	if o.Mask != "" {
-		if opt.Mask, err = detect.OpenStackMask(ctx, o.Mask, in.Shape[0]); err != nil {
+		if opt.Mask, opt.MaskPixelSize, err = detect.OpenCubeMask(ctx, o.Mask, in.Shape[0]); err != nil {
 			return err
 		}
 	}
@@ -96,7 +98,7 @@ func (j *job) onParticles(ctx context.Context, path string, model *particles.Mod
 	j.result, j.particles = r.Result, r
 	j.summary = portable.JSON(particleSummary{recap.Known(r.Summary), in.Shape, in.PixelSize, r.Findings})
 	j.pinArrays()
-	for _, values := range [][]float32{r.Latent, r.Precision, r.Mean} {
+	for _, values := range append([][]float32{r.Latent, r.Precision, r.Mean, r.Variance}, r.Components...) {
 		if values != nil {
 			j.pins.Pin(&values[0])
 		}
@@ -127,6 +129,23 @@ func seriateGoParticleResults(handle C.seriate_handle, result *C.seriate_particl
 		return C.seriate_particle_result{
 			rank: C.int64_t(r.Rank), latent: (*C.float)(&r.Latent[0]), precision: (*C.float)(&r.Precision[0]), mean: (*C.float)(unsafe.SliceData(r.Mean)),
 		}, nil
+	})
+}
+
+//export seriateGoParticleMap
+func seriateGoParticleMap(handle C.seriate_handle, which C.int32_t, result *C.seriate_map, failure *C.seriate_error) C.int {
+	return store(result, failure, func() (C.seriate_map, error) {
+		r, err := particlesOf(handle)
+		if err != nil {
+			return C.seriate_map{}, err
+		}
+		var values []float32
+		if which == C.SERIATE_VARIANCE_MAP {
+			values = r.Variance
+		} else if which >= 0 && int(which) < len(r.Components) {
+			values = r.Components[which]
+		}
+		return C.seriate_map{side: C.int64_t(math.Round(math.Cbrt(float64(len(values))))), values: (*C.float)(unsafe.SliceData(values))}, nil
 	})
 }
 

@@ -68,6 +68,10 @@ int seriate_particle_results(seriate_handle job, seriate_particle_result *result
     return forked(error) ? SERIATE_FORKED : seriateGoParticleResults(job, result, error);
 }
 
+int seriate_particle_map(seriate_handle job, int32_t which, seriate_map *map, seriate_error *error) {
+    return forked(error) ? SERIATE_FORKED : seriateGoParticleMap(job, which, map, error);
+}
+
 int seriate_particle_model(seriate_handle job, void *buffer, int64_t capacity, int64_t *size, seriate_error *error) {
     return forked(error) ? SERIATE_FORKED : seriateGoParticleModel(job, buffer, capacity, size, error);
 }

@@ -92,6 +92,14 @@ typedef struct {
     float *mean;      /* a cube of the images' side, or NULL for particles that were placed */
 } seriate_particle_result;
 
+/* A cube that spans the particles' box, with x varying fastest. It belongs to the job. */
+typedef struct {
+    int64_t side;
+    float *values;
+} seriate_map;
+
+#define SERIATE_VARIANCE_MAP (-1)
+
 /* Returns the SERIATE_ABI_VERSION that the library was built with. */
 int seriate_abi_version(void);
 
@@ -128,13 +136,16 @@ int seriate_embed(const seriate_rows *rows, const seriate_matrix *affinity, cons
 /*
  * Starts a job that finds the motion in the particles of a refinement's file. If model is not NULL, it holds the size
  * bytes of a particles.npz, and they are placed on that. The keys of options are the flags of seriate particles: poses,
- * ctf, passthrough, datadir and mask, which are paths, and resolution, topology, skip_invalid, seed, threads and memory.
+ * ctf, passthrough, datadir and mask, which are paths, and symmetry, resolution, topology, skip_invalid, seed, threads
+ * and memory.
  * The job has the usual results, but seriate_model gives 0. seriate_particle_model writes its particles.npz, in the way
  * that seriate_save does.
  */
 int seriate_particles(const char *path, const void *model, int64_t size, const char *options, seriate_handle *job,
                       seriate_error *error);
 int seriate_particle_results(seriate_handle job, seriate_particle_result *result, seriate_error *error);
+/* Gives the map of a component, counted from 0, or SERIATE_VARIANCE_MAP. Its values are NULL if the job has no such map. */
+int seriate_particle_map(seriate_handle job, int32_t which, seriate_map *map, seriate_error *error);
 int seriate_particle_model(seriate_handle job, void *buffer, int64_t capacity, int64_t *size, seriate_error *error);
 
 /* These two also take each row's own uncertainty, in the input's units: a row of one variance, of one for each column,

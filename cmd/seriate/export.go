@@ -42,7 +42,7 @@ type exportCommand struct {
 }
 
 func (exportCommand) Help() string {
-	return `It writes bin-00.pkl and so on (row numbers from 0), path.txt (a point of the curve for each bin), occupancy.csv and export.json. --particles adds bin-00.star, or bin-00.cs with its .csg, and so on. --average adds averages.mrcs, and average-00.mrc and so on for volumes. --maps adds map-00.mrc with its two half maps and so on, fsc.csv and a report.html that plays them. With --by-part the subsets are part-00.pkl and so on, every file has its part's number, and path.txt has each part's centre. Rows are matched by uid, image name or file name if the run had them, and else by position.
+	return `It writes bin-00.pkl and so on (row numbers from 0), path.txt (a point of the curve for each bin), occupancy.csv and export.json. --particles adds bin-00.star, or bin-00.cs with its .csg, and so on. --average adds averages.mrcs, and average-00.mrc and so on for volumes. --maps adds map-00.mrc with its two half maps and so on, frame-00.mrc and so on (filtered and sharpened alike), fsc.csv, fsc-masked.csv, resolution.csv, and a report.html and a ChimeraX script, film.cxc, that play them. With --by-part the subsets are part-00.pkl and so on, every file has its part's number, and path.txt has each part's centre. Rows are matched by uid, image name or file name if the run had them, and else by position.
 
 Examples:
 

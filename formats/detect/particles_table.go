@@ -9,6 +9,7 @@ import (
 	"github.com/spectral-seriation/seriate/formats/internal/cs"
 	"github.com/spectral-seriation/seriate/formats/internal/npyhead"
 	"github.com/spectral-seriation/seriate/formats/internal/source"
+	"github.com/spectral-seriation/seriate/internal/symmetry"
 )
 
 // ParticleTable is Particles that also says who its rows are, and how they were imaged.
@@ -24,6 +25,7 @@ type particleFile interface {
 	Texts(label string, lo, hi int, visit func(row int, value []byte)) error
 	Imaging() func(row int) (view [3]float64, defocus, group float64, err error)
 	WriteSubsets(to []io.Writer, rows [][]int, threads int) error
+	WriteCopies(w io.Writer, rows []int, group symmetry.Group) error
 }
 
 // OpenParticleTable opens a STAR file or a cryoSPARC dataset. The images that it points to need not exist. Of the

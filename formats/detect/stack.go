@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spectral-seriation/seriate/formats"
@@ -65,6 +66,9 @@ func (o *opener) stack(opt StackOptions) (images *input.Table, found *poses.Tabl
 	case found == nil:
 		found, err = o.cryoDRGN(opt, images)
 		images.Files = append(images.Files, opt.Poses, opt.CTF)
+	}
+	if err == nil {
+		err = found.Settle(images.Shape[1], images.HeaderPixelSize)
 	}
 	return images, found, err
 }
@@ -127,9 +131,16 @@ func (o *opener) dataset(path string) (*cs.File, error) {
 	return cs.New(h, blob)
 }
 
-// completed joins a dataset with the named passthrough file or, if it lacks fields, with the only one beside it. It
+// completed joins a dataset with the named passthrough file or, if it lacks fields, with the one beside it that has them for its uids. It
 // also returns the path of that file.
 func (o *opener) completed(file *cs.File, path string) (*cs.File, string, error) {
+	joined := func(path string) (*cs.File, error) {
+		other, err := o.dataset(path)
+		if err != nil {
+			return nil, err
+		}
+		return file.WithPassthrough(o.ctx, other)
+	}
 	if path == "" && len(file.Lacks()) > 0 {
 		var beside []string
 		entries, _ := os.ReadDir(filepath.Dir(o.path)) // a folder that cannot be listed offers none
@@ -138,19 +149,24 @@ func (o *opener) completed(file *cs.File, path string) (*cs.File, string, error)
 				beside = append(beside, filepath.Join(filepath.Dir(o.path), name))
 			}
 		}
-		if len(beside) == 1 {
+		if len(beside) > 1 {
+			beside = slices.DeleteFunc(beside, func(path string) bool {
+				whole, err := joined(path)
+				return err != nil || len(whole.Lacks()) > 0
+			})
+		}
+		if len(beside) > 1 {
+			return nil, "", message.Errorf("%s all have the fields that it lacks; name one with {StackOptions.Passthrough}", strings.Join(beside, " and "))
+		} else if len(beside) == 1 {
 			path = beside[0]
 		}
 	}
 	if path == "" {
 		return file, "", nil
 	}
-	other, err := o.dataset(path)
-	if err == nil {
-		file, err = file.WithPassthrough(o.ctx, other)
-	}
+	whole, err := joined(path)
 	if err != nil {
 		return nil, "", fmt.Errorf("the passthrough file %s: %w", path, err)
 	}
-	return file, path, nil
+	return whole, path, nil
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/spectral-seriation/seriate/formats/internal/input"
 	"github.com/spectral-seriation/seriate/formats/internal/poses"
 	"github.com/spectral-seriation/seriate/formats/pickle"
+	"github.com/spectral-seriation/seriate/kernels"
 )
 
 // cryoDRGN reads pose.pkl, which holds rotations and perhaps origins in boxes, and ctf.pkl, whose columns are box,
@@ -31,6 +32,12 @@ func (o *opener) cryoDRGN(opt StackOptions, images *input.Table) (*poses.Table, 
 		return nil, err
 	}
 	found := &poses.Table{}
+	// No particle lies this share of the box from its centre, on average.
+	const farthestOrigin = 0.2
+	if kernels.Dot(origins, origins) > farthestOrigin*farthestOrigin*float64(len(origins)) {
+		kernels.Scale(origins, 1/float32(box))
+		found.Notes = append(found.Notes, fmt.Sprintf("the origins in %s are too large for fractions of the box, so they were taken for pixels of these images", opt.Poses))
+	}
 	for i := range rows {
 		c, name := ctf[9*i:], ""
 		if images.Names != nil {

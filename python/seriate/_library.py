@@ -26,6 +26,7 @@ _ARGUMENTS: dict[str, list[Any]] = {
     "embed": [c_void_p, c_void_p, c_char_p, c_void_p, c_void_p, c_void_p],
     "particles": [c_char_p, c_void_p, c_int64, c_char_p, c_void_p],
     "particle_results": [c_uint64, c_void_p],
+    "particle_map": [c_uint64, c_int32, c_void_p],
     "particle_model": [c_uint64, c_void_p, c_int64, c_void_p],
     "wait": [c_uint64, c_int32],
     "results": [c_uint64, c_void_p],

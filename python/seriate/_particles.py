@@ -23,6 +23,13 @@ class _Arrays(ctypes.Structure):
     _fields_ = [("rank", c_int64), ("latent", c_void_p), ("precision", c_void_p), ("mean", c_void_p)]
 
 
+class _Map(ctypes.Structure):
+    _fields_ = [("side", c_int64), ("values", c_void_p)]
+
+
+_VARIANCE_MAP = -1
+
+
 @dataclasses.dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ParticleResult(Result):
     """A Result in which the outliers are junk, with what only particles have."""
@@ -35,6 +42,10 @@ class ParticleResult(Result):
     """The inverse covariance of that noise, a matrix for each particle."""
     mean: NDArray[np.float32] | None
     """The mean map as [z, y, x], with the molecule bright. Placed particles have none."""
+    variance: NDArray[np.float32] | None = None
+    """Where the molecule varies, in standard deviations of its own noise. It spans the box with fewer points than the mean."""
+    components: tuple[NDArray[np.float32], ...] = ()
+    """The change in the map over one standard deviation of each real coordinate of latent. These too span the box."""
 
 
 @dataclasses.dataclass(frozen=True, repr=False)
@@ -78,6 +89,7 @@ def particles(
     passthrough: FilePath | None = None,
     datadir: FilePath | None = None,
     mask: FilePath | None = None,
+    symmetry: str | None = None,
     resolution: float | None = None,
     topology: Topology = "auto",
     skip_invalid: bool = False,
@@ -92,9 +104,10 @@ def particles(
         path: A RELION STAR file or a cryoSPARC dataset; or the images, with poses and ctf.
         poses: cryoDRGN's pose.pkl.
         ctf: cryoDRGN's ctf.pkl.
-        passthrough: The cryoSPARC job's passthrough file, if it is not the only one beside the dataset.
+        passthrough: The cryoSPARC job's passthrough file, if it is not beside the dataset.
         datadir: The folder from which the paths of the stacks start.
-        mask: A map in the particles' box, from 0 to 1, which says where to look for motion.
+        mask: A map of any box, from 0 to 1, which says where to look for motion.
+        symmetry: The refinement's point group, such as "C4". Each particle then has a row for each copy, in turn.
         resolution: The finest detail to use, in ångströms. The default keeps what says most about a motion.
         topology: Makes it fit one curve of that kind.
         skip_invalid: Gives images that hold NaN or Inf a t of NaN, where they would be an error.
@@ -107,7 +120,7 @@ def particles(
         SeriateError: The files or an option cannot be used.
     """
     files = {"poses": poses, "ctf": ctf, "passthrough": passthrough, "datadir": datadir, "mask": mask}
-    options = {"resolution": resolution, "topology": topology, "skip_invalid": skip_invalid, "seed": seed}
+    options = {"symmetry": symmetry, "resolution": resolution, "topology": topology, "skip_invalid": skip_invalid, "seed": seed}
     return _run(path, None, files, {**options, "threads": threads, "memory": memory}, progress)
 
 
@@ -130,4 +143,12 @@ def _run(
         latent=borrow(job, arrays.latent, "f4", rows, rank),
         precision=borrow(job, arrays.precision, "f4", rows, rank, rank),
         mean=borrow(job, arrays.mean, "f4", box, box, box) if arrays.mean else None,
+        variance=_map(job, _VARIANCE_MAP),
+        components=tuple(values for k in range(rank) if (values := _map(job, k)) is not None),
     )
+
+
+def _map(job: Handle, which: int) -> NDArray[np.float32] | None:
+    found = _Map()
+    call("particle_map", job.number, which, ctypes.byref(found))
+    return borrow(job, found.values, "f4", found.side, found.side, found.side) if found.values else None

@@ -154,7 +154,7 @@ func (s *Sources) addPassthrough(ctx context.Context, path string, original csg)
 	}
 	var found links
 	from, ok := tableRosters(ctx, s.ParticlesPath, s.particles, s.Reading.Threads, "uid"), false
-	if err = s.reserveFile(path, table.Len(), nameBytes*int64(table.Len())); err == nil && from != nil {
+	if err = cmp.Or(table.Expand(s.expandedBy), s.reserveFile(path, table.Len(), nameBytes*int64(table.Len()))); err == nil && from != nil {
 		find := search{from: from[0], needed: func(int) bool { return true }, threads: s.Reading.Threads, warn: s.warn}
 		found, ok, err = find.in(ctx, tableRosters(ctx, path, table, s.Reading.Threads, "uid"))
 	}

@@ -18,6 +18,8 @@ import (
 	"github.com/spectral-seriation/seriate/formats/detect"
 	"github.com/spectral-seriation/seriate/formats/mrc"
 	"github.com/spectral-seriation/seriate/internal/parallel"
+	"github.com/spectral-seriation/seriate/internal/robust"
+	"github.com/spectral-seriation/seriate/internal/symmetry"
 	"github.com/spectral-seriation/seriate/particles"
 )
 
@@ -40,6 +42,8 @@ type Maps struct {
 	images *detect.Input
 	stack  formats.Stack
 	rows   match
+	// fingerprint is the run's, if these are to be its own particles. They are expanded by the symmetry, if there is one.
+	fingerprint, symmetry string
 }
 
 // findMaps settles which file the maps are made from: the one that was given, or else the run's own particles.
@@ -53,6 +57,7 @@ func (s *Sources) findMaps(own *rundir.Refinement) error {
 			return fmt.Errorf("the run's particles are no longer at %s; give them with --particles", own.Path)
 		}
 		f := &m.Files
+		m.fingerprint = own.Fingerprint
 		f.DataDir, f.Passthrough = cmp.Or(f.DataDir, own.DataDir), cmp.Or(f.Passthrough, own.Passthrough)
 		s.ParticlesPath, f.Poses, f.CTF = own.Path, cmp.Or(f.Poses, own.Poses), cmp.Or(f.CTF, own.CTF)
 	}
@@ -74,11 +79,24 @@ func (s *Sources) openMaps(ctx context.Context) (err error) {
 	if err := s.budget.take(m.images.Held(), m.path, ""); err != nil {
 		return err
 	}
-	switch {
+	if m.fingerprint != "" {
+		if now, err := rundir.Fingerprint(m.stack); err != nil {
+			return err
+		} else if now != m.fingerprint {
+			return fmt.Errorf("the poses or the images of %s have changed since the run; repeat the run or, if they are the same particles, "+
+				"name the file with --particles", m.path)
+		}
+	}
+	rows := len(m.stack.Poses)
+	if m.symmetry = s.symmetryFor(rows); s.particles != nil {
+		m.symmetry = s.expandedBy
+	}
+	group, _ := symmetry.Parse(m.symmetry) // the particles' package reports a name that is none
+	switch rows *= max(len(group), 1); {
 	case s.particles == nil:
-		m.rows, err = s.byPosition(m.path, len(m.stack.Poses), "images")
-	case s.particles.Len() != len(m.stack.Poses):
-		err = fmt.Errorf("%s has %d rows, but %d images", m.path, s.particles.Len(), len(m.stack.Poses))
+		m.rows, err = s.byPosition(m.path, rows, "images")
+	case s.particles.Len() != rows:
+		err = fmt.Errorf("%s has %d rows, but %d images", m.path, s.particles.Len(), rows)
 	default:
 		m.rows = s.inTable
 	}
@@ -101,49 +119,82 @@ func FilmPath(folder string) string {
 	return filepath.Join(folder, rundir.ReportFile)
 }
 
-// mapFiles returns each bin's map and half maps, their correlations, and the report. One bin is in memory at a time.
+// filesOfBin counts a bin's map, its half maps and its frame.
+const filesOfBin = 4
+
+// mapFiles returns each bin's maps, what their halves say of them, and the means to play them. One bin is in memory at a time.
 func (p *Plan) mapFiles(ctx context.Context, folder string) outdir.File {
 	var names []string
-	groups := make([][]int, len(p.bins))
-	for k, b := range p.bins {
-		groups[k] = p.src.Maps.rows.rows(p.line.members(b))
-		names = append(names, p.mapName(k)+".mrc", p.mapName(k)+"-half1.mrc", p.mapName(k)+"-half2.mrc")
+	for k := range p.bins {
+		names = append(names, p.mapName(k)+".mrc", p.mapName(k)+"-half1.mrc", p.mapName(k)+"-half2.mrc", p.frameName(k))
 	}
-	return outdir.Together(append(names, fscFile, filepath.Base(FilmPath(folder))), func(to []io.Writer) error {
-		src, film, curves, width := p.src.Maps, &report.Film{Parts: p.parts}, make([][]float64, len(p.bins)), 0.0
-		opt := particles.Options{Resolution: src.Resolution, Threads: p.opt.Threads, Memory: max(p.src.budget.left(), 1), Progress: p.opt.Progress}
-		// A run leaves images that hold NaN out of its bins, so they matter only to the pilot sample.
-		opt.SkipInvalid = p.src.run.Skipped > 0
-		err := particles.Reconstruct(ctx, src.stack, groups, opt, func(k int, m *particles.Maps) error {
-			if curves[k], width = m.FSC, float64(m.Side)*m.PixelSize; len(groups[k]) > 0 {
-				film.Add(p.bins[k].mid, m.Full, m.Side, m.PixelSize, m.FSC)
-			}
-			return parallel.For(ctx, p.opt.Threads, 3, func(_, i int) error {
-				return mrc.Write(to[3*k+i], []int{m.Side, m.Side, m.Side}, 1, m.PixelSize, [][]float32{m.Full, m.Halves[0], m.Halves[1]}[i])
-			})
-		})
-		if err = cmp.Or(src.images.Unchanged(), err); err != nil {
-			return fmt.Errorf("from %s: %w", src.path, err)
+	return outdir.Together(append(names, fscFile, maskedFSCFile, resolutionFile, scriptFile, filepath.Base(FilmPath(folder))), func(to []io.Writer) error {
+		made, err := p.reconstruct(ctx, to)
+		if err = cmp.Or(p.src.Maps.images.Unchanged(), err); err != nil {
+			return fmt.Errorf("from %s: %w", p.src.Maps.path, p.src.budget.restate(err))
 		}
-		if err := p.writeFSC(to[len(names)], curves, width); err != nil {
-			return err
-		}
-		run := p.src.run
-		return report.Write(to[len(names)+1], report.Run{Result: run.Result, Input: run.Input.Path, Shape: run.Input.Shape, Film: film})
+		rest, run := to[len(names):], p.src.run
+		return errors.Join(
+			p.writeFSC(rest[0], made.bins, func(q quality) []float64 { return q.fsc }, made.width),
+			p.writeFSC(rest[1], made.bins, func(q quality) []float64 { return q.maskedFSC }, made.width),
+			p.writeResolutions(rest[2], made.bins, made.filter),
+			p.writeScript(rest[3], made.bins, made.filter, made.level),
+			report.Write(rest[4], report.Run{Result: run.Result, Input: run.Input.Path, Shape: run.Input.Shape, Film: made.film}),
+		)
 	})
 }
 
-func (p *Plan) writeFSC(w io.Writer, curves [][]float64, width float64) error {
-	text := []byte("shell,resolution")
-	for k := range curves {
-		text = append(append(text, ','), p.mapName(k)...)
+// reconstruction is what is kept of the maps once they have been written.
+type reconstruction struct {
+	bins []quality
+	film *report.Film
+	// Every frame has this filter, and shows the molecule at this level.
+	filter       particles.Filter
+	level, width float64
+}
+
+// reconstruct writes each bin's files. The bin of median size goes first, and its filter serves them all.
+func (p *Plan) reconstruct(ctx context.Context, to []io.Writer) (made reconstruction, err error) {
+	src, counts := p.src.Maps, p.Counts()
+	turns, groups := robust.Evenly(len(counts), len(counts)), [][]int{}
+	filled := slices.DeleteFunc(slices.Sorted(slices.Values(counts)), func(count int) bool { return count == 0 })
+	if len(filled) > 0 {
+		median := slices.Index(counts, filled[len(filled)/2])
+		turns[0], turns[median] = median, 0
 	}
-	for shell := 1; shell < len(curves[0]); shell++ {
-		text = fmt.Appendf(text, "\n%d,%.6g", shell, width/float64(shell))
-		for _, curve := range curves {
-			text = fmt.Appendf(text, ",%.4f", curve[shell])
+	for _, k := range turns {
+		groups = append(groups, src.rows.rows(p.line.members(p.bins[k])))
+	}
+	made.bins, made.film = make([]quality, len(turns)), &report.Film{Parts: p.parts}
+	opt := particles.Options{
+		Resolution: src.Resolution, Symmetry: src.symmetry, SkipInvalid: true, Threads: p.opt.Threads, Memory: p.src.budget.left(), Progress: p.opt.Progress,
+	}
+	var leftOut []int
+	err = particles.Reconstruct(ctx, src.stack, groups, opt, func(turn int, m *particles.Maps) (err error) {
+		if turn == 0 {
+			p.warnings = append(p.warnings, m.Warnings...)
+			if made.filter, err = m.Filter(ctx); err != nil {
+				return err
+			}
 		}
+		k := turns[turn]
+		frame, err := m.Filtered(ctx, made.filter)
+		if err != nil {
+			return err
+		}
+		if turn == 0 {
+			made.level, made.width = contourOf(frame), float64(m.Side)*m.PixelSize
+		}
+		if made.bins[k], leftOut = qualityOf(m, len(groups[turn])), append(leftOut, m.LeftOut...); len(groups[turn]) > 0 {
+			made.film.Insert(k, p.bins[k].mid, m.Full, m.Side, m.PixelSize, m.FSC)
+		}
+		return parallel.For(ctx, p.opt.Threads, filesOfBin, func(_, i int) error {
+			return mrc.Write(to[filesOfBin*k+i], []int{m.Side, m.Side, m.Side}, 1, m.PixelSize, [][]float32{m.Full, m.Halves[0], m.Halves[1], frame}[i])
+		})
+	})
+	if leftOut = slices.Compact(ascending(leftOut)); len(leftOut) > 0 {
+		p.warn("the maps leave out %d of the images, such as that of row %d, which would spoil them: blank, far stronger than the rest, "+
+			"holding NaN, or with a CTF that no microscope has", len(leftOut), leftOut[0])
 	}
-	_, err := w.Write(append(text, '\n'))
-	return err
+	return made, err
 }

@@ -1,6 +1,8 @@
 package export
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 
 	"github.com/spectral-seriation/seriate/cmd/internal/rundir"
@@ -42,6 +44,14 @@ func (b *budget) take(bytes int64, what, wayOut string) error {
 	}
 	b.taken += bytes
 	return nil
+}
+
+// restate gives a refusal by a step that had what was left in terms of the whole budget.
+func (b *budget) restate(err error) error {
+	if short, ok := errors.AsType[*fault.MemoryError](err); ok && short.Shortfall > 0 {
+		return cmp.Or(b.take(b.left()+short.Shortfall, "the maps", "give a coarser --resolution, "), err)
+	}
+	return err
 }
 
 func (s *Sources) reserveRun(size rundir.Size) error {

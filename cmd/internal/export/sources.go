@@ -32,8 +32,10 @@ type Sources struct {
 	names []roster
 	keys  []uint64
 	// indices gives each row's number in the whole set, or is nil.
-	indices          []int
-	particles        *detect.ParticleTable
+	indices   []int
+	particles *detect.ParticleTable
+	// expandedBy is the symmetry that the particles have been expanded by, if any.
+	expandedBy       string
 	group            *resultGroup
 	stack            *detect.Input
 	inTable, inStack match
@@ -66,6 +68,10 @@ func (s *Sources) Open(ctx context.Context) error {
 		return err
 	}
 	if s.particles != nil {
+		s.expandedBy = s.symmetryFor(s.particles.Len())
+		if err := s.particles.Expand(s.expandedBy); err != nil {
+			return err
+		}
 		if err := s.reserveFile(s.ParticlesPath, s.particles.Len(), 0); err != nil {
 			return err
 		}
@@ -88,6 +94,14 @@ func (s *Sources) Open(ctx context.Context) error {
 	}
 	s.keys = nil
 	return err
+}
+
+// symmetryFor returns the run's, unless a file of so many rows has been expanded already, as the run's own rows have.
+func (s *Sources) symmetryFor(rows int) string {
+	if own := s.run.Input.Particles; own != nil && rows != s.run.Rows {
+		return own.Symmetry
+	}
+	return ""
 }
 
 func (s *Sources) hasFiles() bool { return s.ParticlesPath != "" || s.StackPath != "" }

@@ -36,6 +36,9 @@ func (p page) answer(run Run, data *payload) {
 		p.averages(run, data.Averages, 0)
 		p.partTables(run)
 	}
+	if run.Variation != nil {
+		p.variation(run.Variation)
+	}
 	p.markup("<div class=\"grid\">\n")
 	if data.Landscape != nil {
 		p.figure(figure{id: "landscape", title: "Free-energy map", caption: fmt.Sprintf("From the rows in each cell: dark is favoured, and white "+

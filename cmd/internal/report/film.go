@@ -18,14 +18,16 @@ type Film struct {
 	Parts []int
 
 	pictures  averages
+	bins      []int
 	side      int
 	pixelSize float64
 	resolved  []int // each map's last shell above resolvedFSC
 }
 
-// Add appends the map at a t, with the Fourier shell correlation of its halves.
-func (f *Film) Add(t float64, values []float32, side int, pixelSize float64, fsc []float64) {
+// Insert adds the map of a bin at a t, with the Fourier shell correlation of its halves. The bins may come in any order.
+func (f *Film) Insert(bin int, t float64, values []float32, side int, pixelSize float64, fsc []float64) {
 	a := &f.pictures
+	at, _ := slices.BinarySearch(f.bins, bin)
 	if f.side, f.pixelSize = side, pixelSize; a.Views == nil {
 		a.binning = (side + volumeEdge - 1) / volumeEdge
 		for axis := range 3 {
@@ -47,13 +49,13 @@ func (f *Film) Add(t float64, values []float32, side int, pixelSize float64, fsc
 	}
 	for axis, v := range a.Views {
 		flat := view{Width: v.Width, Height: v.Height}
-		v.frames = append(v.frames, flat.project(sums[axis], box{1, side, side}, a.binning))
+		v.frames = slices.Insert(v.frames, at, flat.project(sums[axis], box{1, side, side}, a.binning))
 	}
 	shell := 1
 	for shell+1 < len(fsc) && fsc[shell+1] >= resolvedFSC {
 		shell++
 	}
-	a.T, f.resolved = append(a.T, t), append(f.resolved, shell)
+	a.T, f.bins, f.resolved = slices.Insert(a.T, at, t), slices.Insert(f.bins, at, bin), append(f.resolved, shell)
 }
 
 // shell returns the resolution of the median map.

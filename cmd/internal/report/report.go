@@ -44,6 +44,8 @@ type Run struct {
 	PixelSize float64
 	// Film, if set, is played in place of the model's averages.
 	Film *Film
+	// Variation is set for a run that has maps of particles.
+	Variation *Variation
 	Extras
 }
 

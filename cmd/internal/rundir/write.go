@@ -133,7 +133,13 @@ func (r Run) files() []outdir.File {
 
 func (r Run) writeReport(w io.Writer) error {
 	in := r.Input
-	return report.Write(w, report.Run{Result: r.Result, Input: in.Path, Shape: in.Shape, Names: in.Names, PixelSize: in.PixelSize, Extras: r.Extras})
+	variation, err := r.variation()
+	if err != nil {
+		return err
+	}
+	return report.Write(w, report.Run{
+		Result: r.Result, Input: in.Path, Shape: in.Shape, Names: in.Names, PixelSize: in.PixelSize, Variation: variation, Extras: r.Extras,
+	})
 }
 
 // Vector is an NPY file of one value a row.

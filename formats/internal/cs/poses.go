@@ -103,11 +103,18 @@ func (f *File) Poses(ctx context.Context) (*poses.Table, error) {
 		u, v, angle            = get("ctf/df1_A", 0, 0), get("ctf/df2_A", 0, 0), get("ctf/df_angle_rad", 0, 0)
 		voltage, cs, amplitude = get("ctf/accel_kv", 0, 0), get("ctf/cs_mm", 0, 0), get("ctf/amp_contrast", 0, 0)
 		phase, b, split        = get("ctf/phase_shift_rad", 0, 0), get("ctf/bfactor", 0, 0), get("alignments3D/split", 0, -1)
+		sign, group, side      = get("blob/sign", 0, -1), get("ctf/exp_group_id", 0, 0), get("blob/shape", 0, 0)
 		pixelSize, index, path = get("blob/psize_A", 0, 0), get("blob/idx", 0, 0), f.field("blob/path")
 	)
 	found := &poses.Table{Poses: make([]formats.Pose, 0, f.Len())}
-	return found, f.eachRecord(ctx, func(next []byte) error {
-		record = next
+	var inverted []int
+	err := f.eachRecord(ctx, func(next []byte) error {
+		if record = next; sign() > 0 {
+			inverted = append(inverted, len(found.Poses))
+		}
+		if side() > 0 && side() < math.MaxInt32 {
+			found.Box = int(side())
+		}
 		pixel, unit := array.Shortest(float32(pixelSize())), shiftUnit()
 		if unit == 0 {
 			unit = pixel
@@ -116,7 +123,14 @@ func (f *File) Poses(ctx context.Context) (*poses.Table, error) {
 			Rotation: poses.AxisAngle(axisX(), axisY(), axisZ()), Origin: [2]float32{float32(unit * x()), float32(unit * y())},
 			DefocusU: float32(u()), DefocusV: float32(v()), DefocusAngle: float32(degrees * angle()), PhaseShift: float32(degrees * phase()),
 			Voltage: float32(voltage()), SphericalAberration: float32(cs()), AmplitudeContrast: float32(amplitude()),
-			BFactor: float32(b()), Half: int32(split()) + 1,
+			BFactor: float32(b()), Half: int32(split()) + 1, Group: int32(group()),
 		}, pixel, fmt.Sprintf("%.0f@%s", index(), text(record, path)))
 	})
+	// The sign does not say whether the molecule is bright, but images that differ in it are each other's negatives.
+	if err == nil && len(inverted) < len(found.Poses) {
+		for _, row := range inverted {
+			found.Poses[row].Scale = -1
+		}
+	}
+	return found, err
 }

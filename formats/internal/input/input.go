@@ -18,6 +18,8 @@ type Table struct {
 	// Boolean says that the values are true and false, read as 1 and 0.
 	Boolean   bool
 	PixelSize float64
+	// HeaderPixelSize is that in the header of the first file of images, whatever a table says.
+	HeaderPixelSize float64
 	// Files lists what is read besides the file that was opened.
 	Files, Caveats []string
 	Notes          []message.Text

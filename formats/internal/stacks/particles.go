@@ -113,7 +113,7 @@ func (p *Particles) Table() (*input.Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	table := &input.Table{PreciseRows: rows, Shape: shape, Notes: message.Plain(p.finder.Notes()...)}
+	table := &input.Table{PreciseRows: rows, Shape: shape, HeaderPixelSize: p.files[0].PixelSize, Notes: message.Plain(p.finder.Notes()...)}
 	for _, part := range p.parts {
 		table.Files = append(table.Files, part.Path)
 	}

@@ -1,6 +1,7 @@
 package star
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -15,10 +16,13 @@ import (
 var (
 	poseLabels = []string{"rlnAngleRot", "rlnAngleTilt", "rlnAnglePsi"}
 	ctfLabels  = []string{"rlnDefocusU", "rlnVoltage", "rlnSphericalAberration", "rlnAmplitudeContrast"}
-	tiltLabels = []string{"rlnTomoName", "rlnTomoParticleName", "rlnTomoVisibleFrames", "rlnCtfImage", "rlnOriginZ", "rlnOriginZAngst"}
+	tiltLabels = []string{"rlnTomoName", "rlnTomoParticleName", "rlnTomoVisibleFrames"}
 	// aberrationLabels matter only at resolutions beyond those at which motions are sought.
 	aberrationLabels = []string{"rlnBeamTiltX", "rlnOddZernike", "rlnEvenZernike", "rlnMagMat00"}
 )
+
+// nothing stands for a scale of 0, which in a pose would mean 1.
+const nothing = 1e-12
 
 // refinement looks values up in a particle's row, and then in its optics group.
 type refinement struct {
@@ -91,17 +95,29 @@ func (r *refinement) pixelSize() func() float64 {
 	return func() float64 { return 1e4 * detector() / magnification() }
 }
 
-// tiltTest returns a function that is true for a row which continues a particle of Warp's: the same group as the row
-// before, dimmed by another tilt.
-func (r *refinement) tiltTest() func() bool {
-	column, scale := r.particles.column("rlnGroupName"), r.field("rlnCtfScalefactor", 1)
-	lastGroup, lastScale := "", 0.0
-	return func() bool {
-		group := string(r.row.text(column))
-		tilted := group != "" && group == lastGroup && scale() != lastScale
-		lastGroup, lastScale = group, scale()
-		return tilted
+// tiltCount tells Warp's tilt series from single particles that have been regrouped. In both, a row may have the same
+// group as the row before and another scale. Only in a tilt series are the two a turn apart about an axis in the image.
+type tiltCount struct {
+	pairs, tilted int
+	last          formats.Pose
+	group         string
+}
+
+func (c *tiltCount) add(pose *formats.Pose, group string) {
+	// Alignment turns the images of a series in their plane by less than this many radians.
+	const mostTwist = 0.05
+	if group != "" && group == c.group && pose.Scale != c.last.Scale {
+		along := func(i, j int) (sum float64) {
+			for k := range 3 {
+				sum += float64(pose.Rotation[3*i+k] * c.last.Rotation[3*j+k])
+			}
+			return sum
+		}
+		if c.pairs++; along(2, 2) < 1-1e-5 && math.Abs(math.Atan2(along(0, 1)-along(1, 0), along(0, 0)+along(1, 1))) < mostTwist {
+			c.tilted++
+		}
 	}
+	c.last, c.group = *pose, group
 }
 
 // Poses returns each row's pose and CTF, from RELION 3.0 on.
@@ -118,15 +134,16 @@ func (f *File) Poses(ctx context.Context) (*poses.Table, error) {
 		found.Notes = append(found.Notes, "beam tilt, higher aberrations and anisotropic magnification, such as _"+aberrationLabels[at]+", are ignored")
 	}
 	var (
-		get                    = func(label string) func() float64 { return r.field(label, 0) }
-		rot, tilt, psi         = get("rlnAngleRot"), get("rlnAngleTilt"), get("rlnAnglePsi")
-		x, y, inPixels         = get("rlnOriginXAngst"), get("rlnOriginYAngst"), !r.has("rlnOriginXAngst")
-		u, v, angle            = get("rlnDefocusU"), get("rlnDefocusV"), get("rlnDefocusAngle")
-		voltage, cs, amplitude = get("rlnVoltage"), get("rlnSphericalAberration"), get("rlnAmplitudeContrast")
-		phase, b, half         = get("rlnPhaseShift"), get("rlnCtfBfactor"), get("rlnRandomSubset")
-		premultiplied, flipped = get("rlnCtfDataAreCtfPremultiplied"), get("rlnCtfDataArePhaseFlipped")
-		pixelSize              = r.pixelSize()
-		group, image           = f.chosen.column("rlnOpticsGroup"), f.chosen.column(imageLabel)
+		get                     = func(label string) func() float64 { return r.field(label, 0) }
+		rot, tilt, psi          = get("rlnAngleRot"), get("rlnAngleTilt"), get("rlnAnglePsi")
+		x, y, inPixels          = get("rlnOriginXAngst"), get("rlnOriginYAngst"), !r.has("rlnOriginXAngst")
+		u, v, angle             = get("rlnDefocusU"), get("rlnDefocusV"), get("rlnDefocusAngle")
+		voltage, cs, amplitude  = get("rlnVoltage"), get("rlnSphericalAberration"), get("rlnAmplitudeContrast")
+		phase, b, half          = get("rlnPhaseShift"), get("rlnCtfBfactor"), get("rlnRandomSubset")
+		scale, size, dimensions = r.field("rlnCtfScalefactor", 1), get("rlnImageSize"), get("rlnImageDimensionality")
+		premultiplied, flipped  = get("rlnCtfDataAreCtfPremultiplied"), get("rlnCtfDataArePhaseFlipped")
+		pixelSize               = r.pixelSize()
+		group, image            = f.chosen.column("rlnOpticsGroup"), f.chosen.column(imageLabel)
 	)
 	if inPixels {
 		x, y = get("rlnOriginX"), get("rlnOriginY")
@@ -134,8 +151,9 @@ func (f *File) Poses(ctx context.Context) (*poses.Table, error) {
 	if !r.has("rlnDefocusV") {
 		v = u
 	}
-	isTilt := r.tiltTest()
-	return found, f.eachRow(ctx, f.chosen, func(words row) error {
+	var tilts tiltCount
+	name := f.chosen.column("rlnGroupName")
+	err = f.eachRow(ctx, f.chosen, func(words row) error {
 		number := 1.0
 		if group >= 0 {
 			number = words.number(group)
@@ -143,10 +161,12 @@ func (f *File) Poses(ctx context.Context) (*poses.Table, error) {
 		switch r.row, r.group = words, r.groups[number]; {
 		case r.group == nil && len(r.optics.labels) > 0:
 			return fmt.Errorf("optics group %g is not in the optics table", number)
-		case isTilt():
-			return errors.New("rows of one _rlnGroupName differ in _rlnCtfScalefactor, so they are a tilt series, which is not modelled")
-		case premultiplied() != 0 || flipped() != 0:
-			return errors.New("the images are premultiplied by the CTF, or phase-flipped; extract them again without that")
+		case dimensions() == 3:
+			return errors.New("its _rlnImageDimensionality is 3, so it holds tilt series or subtomograms, which are not modelled")
+		case premultiplied() != 0:
+			return errors.New("the images are premultiplied by the CTF; extract them again without that")
+		case found.Box > 0 && float64(found.Box) != size():
+			return fmt.Errorf("the optics groups are of mixed size, with %d and %g pixels; bring them to one box size", found.Box, size())
 		case half() != math.Trunc(half()):
 			return errors.New("_rlnRandomSubset is not a whole number")
 		}
@@ -154,11 +174,23 @@ func (f *File) Poses(ctx context.Context) (*poses.Table, error) {
 		if inPixels {
 			unit = pixel
 		}
-		return found.Add(formats.Pose{
+		if size() > 0 && size() < math.MaxInt32 {
+			found.Box = int(size())
+		}
+		pose := formats.Pose{
 			Rotation: formats.Euler(rot(), tilt(), psi()), Origin: [2]float32{float32(unit * x()), float32(unit * y())},
 			DefocusU: float32(u()), DefocusV: float32(v()), DefocusAngle: float32(angle()), PhaseShift: float32(phase()),
 			Voltage: float32(voltage()), SphericalAberration: float32(cs()), AmplitudeContrast: float32(amplitude()),
-			BFactor: float32(b()), Half: int32(half()), Group: int32(number),
-		}, pixel, string(words.text(image)))
+			BFactor: float32(b()), Half: int32(half()), Group: int32(number), PhaseFlipped: flipped() != 0,
+		}
+		if scale() != 1 {
+			pose.Scale = cmp.Or(float32(scale()), nothing)
+		}
+		tilts.add(&pose, string(words.text(name)))
+		return found.Add(pose, pixel, string(words.text(image)))
 	})
+	if err == nil && 2*tilts.tilted > tilts.pairs {
+		err = errors.New("rows of one _rlnGroupName differ by a tilt and in _rlnCtfScalefactor, so they are a tilt series, which is not modelled")
+	}
+	return found, err
 }

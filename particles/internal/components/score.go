@@ -5,7 +5,11 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/spectral-seriation/seriate/internal/hugepage"
 	"github.com/spectral-seriation/seriate/kernels"
+	"github.com/spectral-seriation/seriate/particles/internal/fourier"
 	"github.com/spectral-seriation/seriate/particles/internal/latent"
 	"github.com/spectral-seriation/seriate/particles/internal/samples"
 	"github.com/spectral-seriation/seriate/particles/internal/tangent"
@@ -135,6 +139,26 @@ type Basis struct {
 	// transforms, with that many values for each shell.
 	Maps  []float32
 	Gains [][vector.Lanes]float32
+}
+
+// Combinations returns the maps of the first few coordinates, where those of the basis are forth times them.
+func (b Basis) Combinations(ctx context.Context, forth *mat.Dense, count, threads int) ([][]float32, error) {
+	ball := fourier.NewBall(b.Shells)
+	spatial, grid := fourier.NewSpatial(ball, fourier.SideFor(b.Shells), lanes, fourier.Nearest, threads), hugepage.Make[float32](vector.Wide*ball.Size())
+	if err := spatial.Forward(ctx, grid, b.Maps); err != nil {
+		return nil, err
+	}
+	vector.Filter(grid, grid, b.Gains, ball.Shell, slices.Repeat([]float32{1}, ball.Size()))
+	mix(grid, grid, latent.Narrow(forth, lanes, lanes))
+	all, maps := make([]float32, len(b.Maps)), make([][]float32, count)
+	err := spatial.Inverse(ctx, all, grid)
+	for k := range maps {
+		maps[k] = make([]float32, spatial.Points())
+		for point := range maps[k] {
+			maps[k][point] = all[point*lanes+k]
+		}
+	}
+	return maps, err
 }
 
 // Scorer scores particles that had no part in a basis.

@@ -25,7 +25,7 @@ const (
 )
 
 // ErrBlank is the error for images with nothing in them.
-var ErrBlank = fault.Input("most of the images are blank")
+var ErrBlank = fault.Input("most of the images are blank or constant, or have a CTF that no microscope has")
 
 func ones(n int) []float32 { return slices.Repeat([]float32{1}, n) }
 
@@ -58,32 +58,60 @@ func whiten(s *samples.Store, variances []float64) {
 	}
 }
 
-// markExtremePower marks the images that would swamp the mean, such as those of gold or hot pixels, and blank ones.
-func markExtremePower(ctx context.Context, s *samples.Store) error {
-	unit, energy := ones(s.Size()), make([]float64, len(s.Particles))
-	unit[0] = 0
-	err := s.Each(ctx, func(_, i int, b *vector.Block) {
+// energies returns each particle's power without its mean, and that of its mean.
+func energies(ctx context.Context, s *samples.Store) (varying, constant []float64, err error) {
+	unit, varying, constant := ones(s.Size()), make([]float64, len(s.Particles)), make([]float64, len(s.Particles))
+	return varying, constant, s.Each(ctx, func(_, i int, b *vector.Block) {
 		s.Blocks(b, i, 0, s.Size(), unit, func(lo, hi int) {
-			energy[i] += kernels.Dot(b.Re[:hi-lo], b.Re[:hi-lo]) + kernels.Dot(b.Im[:hi-lo], b.Im[:hi-lo])
+			if lo == 0 {
+				constant[i], b.Re[0] = float64(b.Re[0])*float64(b.Re[0]), 0
+			}
+			varying[i] += kernels.Dot(b.Re[:hi-lo], b.Re[:hi-lo]) + kernels.Dot(b.Im[:hi-lo], b.Im[:hi-lo])
 		})
 	})
-	if err != nil {
-		return err
+}
+
+// UsualPower returns the median power of a store's images. It refuses images that no map could be made of.
+func UsualPower(ctx context.Context, s *samples.Store) (float64, error) {
+	// Rounding alone gives a constant image roundingPower of its mean's. Sums of products in float32 bound the rest.
+	const roundingPower, leastPower, mostPower = 1e-11, 1e-18, 1e30
+	varying, constant, err := energies(ctx, s)
+	if err == nil {
+		varying, err = samples.Everywhere(s.Comm, varying)
 	}
-	all, err := samples.Everywhere(s.Comm, energy)
-	if err != nil {
-		return err
+	if err == nil {
+		constant, err = samples.Everywhere(s.Comm, constant)
 	}
-	usual := robust.Median(all)
-	if !(usual > 0) {
-		return ErrBlank
+	usual := robust.Median(varying)
+	switch {
+	case err != nil:
+		return 0, err
+	case !(usual > roundingPower*robust.Median(constant)):
+		return 0, ErrBlank
+	case usual < leastPower || usual > mostPower:
+		return 0, fault.Input("the pixels vary by about %.0e, which is too far from 1 to compute with; normalise the images",
+			math.Sqrt(usual/float64(s.Count))/float64(s.Box))
 	}
-	for i, e := range energy {
+	return usual, nil
+}
+
+// MarkExtremePower marks the images that would swamp the mean, such as those of gold or hot pixels, and blank ones.
+func MarkExtremePower(ctx context.Context, s *samples.Store, usual float64) error {
+	varying, _, err := energies(ctx, s)
+	for i, e := range varying {
 		if p := &s.Particles[i]; !(e < powerRatio*usual && e > usual/(powerRatio*powerRatio)) {
 			p.Spoiled, p.Junk, p.LeftOut = true, true, true
 		}
 	}
-	return nil
+	return err
+}
+
+func markExtremePower(ctx context.Context, s *samples.Store) error {
+	usual, err := UsualPower(ctx, s)
+	if err != nil {
+		return err
+	}
+	return MarkExtremePower(ctx, s, usual)
 }
 
 // Halves holds, for each half set, the grid of Σ CTF · value and Σ CTF².
@@ -113,15 +141,6 @@ func (h Halves) add(ctx context.Context, s *samples.Store, change blockChange) e
 			b.Spread(h.Grids[half])
 		})
 	})
-}
-
-// backProject returns the folded grids of all processes' particles, without those of extreme power.
-func backProject(ctx context.Context, s *samples.Store) (Halves, error) {
-	if err := markExtremePower(ctx, s); err != nil {
-		return Halves{}, err
-	}
-	h := NewHalves(s.Shells)
-	return h, h.replace(ctx, s, nil)
 }
 
 // replace sets the grids to the folded sums of all processes' particles, after any change.

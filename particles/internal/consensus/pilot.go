@@ -2,15 +2,20 @@ package consensus
 
 import (
 	"context"
+	"math"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/spectral-seriation/seriate/particles/internal/cube"
 	"github.com/spectral-seriation/seriate/particles/internal/samples"
+	"github.com/spectral-seriation/seriate/particles/internal/vector"
 )
 
 // keptInformation is the share of what the images say about a small displacement that the chosen shells hold.
 const keptInformation = 0.95
+
+// flippedGain is the least ratio of the signals at which the images are taken to be phase-flipped.
+const flippedGain = 1.002
 
 // Pilot is what two half maps of a sample of the particles agree on.
 type Pilot struct {
@@ -20,17 +25,43 @@ type Pilot struct {
 	// Oriented is the part of the total that depends on the direction of view. Wrong poses leave none of it, though
 	// the half maps still agree on the spherical average.
 	Oriented float64
-	// Dark says that the molecule is darker than the solvent.
+	// Mean is the sample's map, and Dark says that the molecule is darker than the solvent.
+	Mean []float32
 	Dark bool
+	// Flipped says that the images' phases have been flipped, although their poses do not say so. The rest allows for that.
+	Flipped bool
 }
 
-// FitPilot compares the half maps of a store.
+// FitPilot compares the half maps of a store, with the CTFs as they are and without their signs.
 func FitPilot(ctx context.Context, s *samples.Store) (Pilot, error) {
-	halves, err := backProject(ctx, s)
-	if err != nil {
+	if err := markExtremePower(ctx, s); err != nil {
 		return Pilot{}, err
 	}
 	variances, err := power(ctx, s, nil)
+	if err != nil {
+		return Pilot{}, err
+	}
+	halves := NewHalves(s.Shells)
+	signed, err := compareHalves(ctx, s, halves, variances, nil)
+	if err != nil {
+		return signed, err
+	}
+	flipped, err := compareHalves(ctx, s, halves, variances, func(i int, b *vector.Block, lo, hi int) {
+		sign := float32(math.Copysign(1, float64(s.Pose(i).Scale)))
+		for j, w := range b.Weight[:hi-lo] {
+			b.Weight[j] = sign * max(w, -w)
+		}
+	})
+	// Chance gives the signal a variance of about twice the number of independent voxels, over that of the images squared.
+	voxels, images := 4*math.Pi/3*math.Pow(float64(s.Shells), 3), float64(s.Total)
+	if flipped.Flipped = true; floats.Sum(flipped.Signal) > floats.Sum(signed.Signal)*flippedGain+chanceDeviations*math.Sqrt(8*voxels)/images {
+		return flipped, err
+	}
+	return signed, err
+}
+
+func compareHalves(ctx context.Context, s *samples.Store, halves Halves, variances []float64, change blockChange) (Pilot, error) {
+	err := halves.replace(ctx, s, change)
 	if err != nil {
 		return Pilot{}, err
 	}
@@ -66,8 +97,8 @@ func FitPilot(ctx context.Context, s *samples.Store) (Pilot, error) {
 			pilot.Oriented += unit * (at.product - at.sum[0]*at.sum[1]/at.weight)
 		}
 	}
-	mean, err := halves.mean(ctx, s.Comm.Threads)
-	pilot.Dark = err == nil && cube.Polarity(mean) < 0
+	pilot.Mean, err = halves.mean(ctx, s.Comm.Threads)
+	pilot.Dark = err == nil && cube.Polarity(pilot.Mean) < 0
 	return pilot, err
 }
 

@@ -24,23 +24,29 @@ func Side(values []float32) int { return int(math.Round(math.Cbrt(float64(len(va
 
 // Blur returns a cube of the given side that averages the values with a Gaussian, whose σ is in boxes.
 func Blur(values []float32, side int, sigma float64) []float32 {
-	return average(values, side, func(d float64) float64 { return math.Exp(-min(d*d/(2*sigma*sigma), 40)) })
+	return average(values, side, 1, func(d float64) float64 { return math.Exp(-min(d*d/(2*sigma*sigma), 40)) })
 }
 
 // Resample returns the cube at another side, by linear interpolation or averaging.
-func Resample(values []float32, side int) []float32 {
-	coarser := float64(min(side, Side(values)))
-	return average(values, side, func(d float64) float64 { return max(1-math.Abs(d)*coarser, 1e-9) })
+func Resample(values []float32, side int) []float32 { return ResampleOnto(values, side, 1) }
+
+// ResampleOnto is Resample for values that span so many boxes about the same centre. There is nothing beyond them.
+func ResampleOnto(values []float32, side int, extent float64) []float32 {
+	coarser := min(float64(side), float64(Side(values))/extent)
+	return average(values, side, extent, func(d float64) float64 { return max(1-math.Abs(d)*coarser, 1e-9) })
 }
 
 // average applies a kernel of the distance in boxes along each axis in turn. Each product moves that axis last.
-func average(values []float32, side int, kernel func(float64) float64) []float32 {
+func average(values []float32, side int, extent float64, kernel func(float64) float64) []float32 {
 	from := Side(values)
 	weights := kernels.NewMatrix(from, side)
 	for j := range side {
-		column, total := make([]float64, from), 0.0
+		column, total, at := make([]float64, from), 0.0, float64(j-side/2)/float64(side)
+		if math.Abs(at) > extent/2 {
+			continue
+		}
 		for i := range column {
-			column[i] = kernel(float64(i-from/2)/float64(from) - float64(j-side/2)/float64(side))
+			column[i] = kernel(extent*float64(i-from/2)/float64(from) - at)
 			total += column[i]
 		}
 		for i, w := range column {

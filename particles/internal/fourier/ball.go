@@ -174,3 +174,24 @@ func (b *Ball) SphericalAverage(grid []float32) func(square float32) float32 {
 		return sums[at] / max(counts[at], 1)
 	}
 }
+
+// Filter multiplies each shell of a map's transform by its gain, which is 0 if it has none.
+func (b *Ball) Filter(grid []float32, gains []float64) {
+	narrow := make([]float32, b.Shells+2)
+	for shell := range min(len(gains), b.Shells+1) {
+		narrow[shell] = float32(gains[shell])
+	}
+	for v, shell := range b.Shell {
+		grid[2*v], grid[2*v+1] = narrow[shell]*grid[2*v], narrow[shell]*grid[2*v+1]
+	}
+}
+
+// Power returns the mean square of a map's transform in each shell.
+func (b *Ball) Power(grid []float32) []float64 {
+	power, counts := make([]float64, b.Shells+2), make([]float64, b.Shells+2)
+	for v, shell := range b.Shell {
+		counts[shell]++
+		power[shell] += (float64(grid[2*v])*float64(grid[2*v]) + float64(grid[2*v+1])*float64(grid[2*v+1]) - power[shell]) / counts[shell]
+	}
+	return power
+}

@@ -2,6 +2,7 @@
 package samples
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -59,6 +60,18 @@ func NewSource(stack formats.Stack, box int) *Source {
 		s.Distinct[half]++
 	}
 	return s
+}
+
+// Restate gives the stack the pixel size of a map, which is no larger than its own, and leaves each image at its own.
+func (s *Source) Restate(pixelSize float64) {
+	if float32(pixelSize) == float32(s.PixelSize) {
+		return
+	}
+	s.Poses = slices.Clone(s.Poses)
+	for row := range s.Poses {
+		s.Poses[row].PixelSize = cmp.Or(s.Poses[row].PixelSize, float32(s.PixelSize))
+	}
+	s.PixelSize = pixelSize
 }
 
 // Split chooses about count rows, evenly through each fold and with all the rows of an image, and returns the rest too.

@@ -64,10 +64,8 @@ func (s *Store) Load(ctx context.Context, source *Source, rows []int, advance fu
 		s.values, s.ctf = hugepage.Make[uint32](size), hugepage.Make[uint16](size)
 	}
 	s.Particles = make([]Particle, len(rows))
-	s.Source, s.tour, s.starts = source, source.tour(rows), make([]int, len(rows))
-	for place, i := range s.tour {
-		s.starts[i] = place * s.Size()
-	}
+	s.Source, s.tour = source, source.tour(rows)
+	s.layOut()
 	readers := make([]*Reader, s.Comm.Threads)
 	return parallel.Ranges(ctx, s.Comm.Threads, len(rows), PerTask, func(worker, lo, hi int) error {
 		if readers[worker] == nil {
@@ -88,6 +86,21 @@ func (s *Store) Load(ctx context.Context, source *Source, rows []int, advance fu
 			s.SetCTF(lo+i, slice.CTF)
 		})
 	})
+}
+
+// Like returns a store of the same particles, with room for other samples of them.
+func (s *Store) Like(disc *fourier.Disc) *Store {
+	like, size := *s, len(s.Particles)*disc.Size()
+	like.Disc, like.Whitening, like.values, like.ctf = disc, nil, make([]uint32, size), make([]uint16, size)
+	like.layOut()
+	return &like
+}
+
+func (s *Store) layOut() {
+	s.starts = make([]int, len(s.tour))
+	for place, i := range s.tour {
+		s.starts[i] = place * s.Size()
+	}
 }
 
 // Set replaces a particle's values.
