@@ -47,6 +47,20 @@ func Euler(rot, tilt, psi float64) (rotation [9]float32) {
 	return rotation
 }
 
+// Angles is the inverse of Euler.
+func Angles(rotation [9]float32) [3]float64 {
+	angle := func(y, x float32) float64 { return math.Atan2(float64(y), float64(x)) * 180 / math.Pi }
+	a := &rotation
+	tilt := angle(float32(math.Hypot(float64(a[6]), float64(a[7]))), a[8])
+	// Near a pole only the sum or the difference of the other two is well known, so psi is taken from that.
+	rot := angle(a[7], a[6])
+	psi := angle(a[1]-a[3], a[0]+a[4]) - rot
+	if a[8] < 0 {
+		psi = rot + angle(a[1]+a[3], a[4]-a[0])
+	}
+	return [3]float64{rot, tilt, math.Remainder(psi, 360)}
+}
+
 // Stack is the square images of particles, with their poses.
 type Stack struct {
 	// Images has a row for each pose, with x varying fastest.

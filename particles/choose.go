@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/spectral-seriation/seriate/internal/landscape"
 	"github.com/spectral-seriation/seriate/particles/internal/latent"
 	"github.com/spectral-seriation/seriate/pipeline"
@@ -17,7 +19,7 @@ const (
 	fittedParticles, scoredParticles, samplesOfEach = 3000, 12_000, 5
 	// margin is the log-likelihood a particle that sets two shapes apart, and chanceMargin the total that chance may give.
 	// A spread of variance v that a model misses costs it (v − ln(1 + v))/2, so 0.005 is v = 0.15.
-	margin, chanceMargin = 0.005, 30
+	margin, chanceMargin = 0.005, 10
 	// A cloud has no one long direction: its second variance is at least roundness of its first.
 	roundness = 1.0 / 3
 	// mostRetraced is the share of the particles that may lie where a curve passes twice, as where it crosses itself.
@@ -78,9 +80,9 @@ func (o *ordering) choose(ctx context.Context, p *principal) (err error) {
 	return err
 }
 
-// admit removes the shapes that claim gaps which the particles do not show. Enough points can pass for any spread, and the
-// rule prefers them as the simpler. So states must be likelier than all else, and two that share a motion must be no
-// less likely than what has no gaps.
+// admit removes the contenders that only mimic another, which the rule would prefer as the simpler. Enough points can pass
+// for any spread, so states must be likelier than all else, and two that share a motion no less likely than what has no
+// gaps. A curve can wind through two motions, or jump between two states, so it must be likelier than those.
 func admit(fields *[2][]contender, margin float64) {
 	best := func(wanted func(c contender) bool) (mean float64) {
 		for _, field := range fields {
@@ -94,14 +96,31 @@ func admit(fields *[2][]contender, margin float64) {
 		}
 		return mean
 	}
-	unbroken := best(func(c contender) bool { return !slices.ContainsFunc(c.Manifold, (*latent.Curve).Broken) })
+	unbroken := best(func(c contender) bool {
+		return c.kind == landscape.Branches || !slices.ContainsFunc(c.Manifold, (*latent.Curve).Broken)
+	})
 	copies := best(func(c contender) bool { return c.kind == landscape.Copies })
 	states := best(func(c contender) bool { return c.kind == landscape.States }) > max(unbroken, copies)+margin
+	pairs := best(func(c contender) bool { return len(c.Manifold) > 1 })
+	curves := best(contender.isOneCurve)
 	for k, field := range fields {
-		fields[k] = slices.DeleteFunc(field, func(c contender) bool {
-			return c.kind == landscape.States && !states || c.kind == landscape.Copies && (states || copies < unbroken)
-		})
+		fields[k] = nil
+		for _, c := range field {
+			switch {
+			case c.kind == landscape.Copies && (states || copies < unbroken), c.Manifold[0].States && !states:
+				continue
+			case c.isOneCurve() && (c.kind == landscape.Curve && curves < pairs || c.kind == landscape.States && !states && curves < pairs+margin):
+				continue
+			case c.kind == landscape.States && !states: // its gaps are only wells
+				c.kind = landscape.Curve
+			}
+			fields[k] = append(fields[k], c)
+		}
 	}
+}
+
+func (c contender) isOneCurve() bool {
+	return len(c.Manifold) == 1 && !c.Manifold[0].States && c.Scatter == nil
 }
 
 func (c contender) gain() (mean float64) {
@@ -144,10 +163,18 @@ func (o *ordering) contend(ctx context.Context, p *principal, proposal latent.Pr
 	if second := roundness * round[0]; len(round) == 1 {
 		lacking = (math.Log(1+second) - second/(1+second)) / 2
 	}
+	var tree latent.Prior
+	if at := slices.IndexFunc(priors, func(p latent.Prior) bool { return p.Manifold[0].States }); at >= 0 {
+		tree.Manifold = latent.Manifold{priors[at].Manifold[0].Joined()}
+	}
 	for _, prior := range priors {
-		c := contender{Prior: prior, kind: o.kindOf(prior.Manifold)}
+		c := contender{Prior: prior, kind: o.kindOf(prior)}
 		if c.kind == landscape.Cloud {
 			continue
+		}
+		// t threads the branches in turn, but it is the tree itself that must explain the particles.
+		if c.kind == landscape.Branches && tree.Manifold != nil {
+			prior = tree
 		}
 		own, err := prior.Likelihoods(ctx, others)
 		if err != nil {
@@ -172,9 +199,20 @@ func (o *ordering) contend(ctx context.Context, p *principal, proposal latent.Pr
 	return field, nil
 }
 
-// kindOf says which shape a manifold stands for. A supple curve can thread states, go up and down branches, or wind through
-// a cloud, and is then no curve.
-func (o *ordering) kindOf(m latent.Manifold) landscape.Kind {
+// kindOf says which shape a prior stands for, or Cloud if none. A supple curve can thread states, go up and down branches,
+// or wind through a cloud, and is then no curve.
+func (o *ordering) kindOf(prior latent.Prior) landscape.Kind {
+	m := prior.Manifold
+	if prior.Scatter != nil {
+		// Scatter is a cloud too. If it has one long direction it is a second motion, which other priors stand for.
+		widths := make([]float64, max(prior.Scatter.RawMatrix().Rows, 2))
+		for k := range prior.Scatter.RawMatrix().Rows {
+			widths[k] = -floats.Dot(prior.Scatter.RawRowView(k), prior.Scatter.RawRowView(k))
+		}
+		if slices.Sort(widths); widths[1] > roundness*widths[0] {
+			return landscape.Cloud
+		}
+	}
 	if len(m) > 1 {
 		switch {
 		case !m[1].States:
@@ -188,7 +226,7 @@ func (o *ordering) kindOf(m latent.Manifold) landscape.Kind {
 		return landscape.States
 	}
 	switch retraces, jumps := m[0].Retraced() > mostRetraced, m[0].Broken(); {
-	case (retraces || jumps) && o.read.Shape == pipeline.ShapeBranches:
+	case (retraces || jumps) && prior.Scatter == nil && o.read.Shape == pipeline.ShapeBranches:
 		return landscape.Branches
 	case jumps:
 		return landscape.States

@@ -87,6 +87,10 @@ func TestWellsAndStates(t *testing.T) {
 	r := must(particles.Order(t.Context(), stack, coarse))(t)
 	wantShape(t, r, pipeline.Curve, pipeline.ShapeCurve, pipeline.Open)
 	within(t, "the barrier", barrier(r.Model), 1.5, 2.5)
+	if len(r.Parts) != 2 || r.Parts[0].Kind != pipeline.PartWell || len(r.Barriers) != 2 {
+		t.Fatalf("got the parts %v and the barriers %v, want two wells", r.Parts, r.Barriers)
+	}
+	within(t, "the barrier between the wells", r.Barriers[0].Height, 1.4, 2.6)
 
 	draw, stack := small(t, "states", 5, nil)
 	r = must(particles.Order(t.Context(), stack, coarse))(t)
@@ -137,7 +141,7 @@ func TestAFaultOfTheCTFIsNoCurve(t *testing.T) {
 	stack := must(draw.Stack(t.Context()))(t)
 	stack.Poses = told
 	r := must(particles.Order(t.Context(), stack, coarse))(t)
-	if r.Verdict != pipeline.Doubtful || !strings.Contains(strings.Join(r.Reasons, " "), "the defocus explain") {
+	if r.Verdict != pipeline.None || !strings.Contains(strings.Join(r.Reasons, " "), "was left out") {
 		t.Errorf("got %s: %q", r.Verdict, r.Reasons)
 	}
 }

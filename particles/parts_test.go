@@ -1,7 +1,6 @@
 package particles_test
 
 import (
-	"bytes"
 	"math"
 	"slices"
 	"testing"
@@ -59,11 +58,58 @@ func TestBranchesAreLabelledAndAStoredModelLabelsThemAlike(t *testing.T) {
 	r := must(particles.Order(t.Context(), stack, coarse))(t)
 	fitted := branchesOf(t, r, arms)
 
-	var saved bytes.Buffer
-	must(0, r.Model.Save(&saved))(t)
-	model := must(particles.LoadModel(bytes.NewReader(saved.Bytes()), int64(saved.Len())))(t)
+	model := stored(t, r.Model)
 	stack, arms = fork(t, 2)
 	if placed := branchesOf(t, must(model.Place(t.Context(), stack, particles.Options{}))(t), arms); placed != fitted {
 		t.Errorf("the arms were fitted as the parts %d, and placed as %d", fitted, placed)
 	}
+}
+
+// matched returns the share of the rows whose part is that of most rows in their true state.
+func matched(r *particles.Result, draw *particlesim.Draw) (share float64) {
+	var counts [8][16]float64
+	for row, part := range r.Part {
+		counts[draw.State(row)][part]++
+	}
+	for _, count := range counts {
+		share += slices.Max(count[:]) / float64(len(r.Part))
+	}
+	return share
+}
+
+func TestALooseSubunitIsTwoStatesThatShareTheHinge(t *testing.T) {
+	long(t)
+	draw, stack := small(t, "subunit", 1, nil)
+	r := must(particles.Order(t.Context(), stack, coarse))(t)
+	wantShape(t, r, pipeline.Doubtful, pipeline.ShapeStates, pipeline.Open)
+	within(t, "the hinge's rank error", rankError(t, draw.Truth[0], r.T, false), 0, 0.09)
+	if within(t, "the share in the right state", matched(r, draw), 0.95, 1); len(r.Parts) != 2 || len(r.Barriers) != 2 {
+		t.Fatalf("got the parts %v and the barriers %v", r.Parts, r.Barriers)
+	}
+	within(t, "the rarer state's free energy", r.Parts[1].FreeEnergy, math.Log(1.5)-0.15, math.Log(1.5)+0.15)
+	if row := r.Parts[1].Row; r.Part[row] != 1 || draw.State(row) != 0 {
+		t.Errorf("the central row %d of the state without the subunit is not in it", row)
+	}
+}
+
+func TestAnAssemblyHasItsStatesCounted(t *testing.T) {
+	long(t)
+	draw, stack := small(t, "assembly", 2, nil)
+	r := must(particles.Order(t.Context(), stack, coarse))(t)
+	if wantShape(t, r, pipeline.Doubtful, pipeline.ShapeStates, pipeline.Open); len(r.Parts) != 8 {
+		t.Fatalf("got %d states, want 8", len(r.Parts))
+	}
+	within(t, "the share in the right state", matched(r, draw), 0.9, 1)
+	more, fresh := small(t, "assembly", 3, func(c *particlesim.Case) { c.Rows = 300 })
+	within(t, "that of new particles", matched(must(stored(t, r.Model).Place(t.Context(), fresh, particles.Options{}))(t), more), 0.9, 1)
+}
+
+func TestATetheredDomainIsNoPartOfTheMotion(t *testing.T) {
+	long(t)
+	draw, stack := small(t, "tether", 4, nil)
+	r := must(particles.Order(t.Context(), stack, coarse))(t)
+	wantShape(t, r, pipeline.Curve, pipeline.ShapeCurve, pipeline.Open)
+	within(t, "the rank error", rankError(t, draw.Truth[0], r.T, false), 0, 0.1)
+	more, fresh := small(t, "tether", 5, func(c *particlesim.Case) { c.Rows = 300 })
+	within(t, "that of new particles", rankError(t, more.Truth[0], must(stored(t, r.Model).Place(t.Context(), fresh, particles.Options{}))(t).T, false), 0, 0.1)
 }

@@ -35,6 +35,7 @@ type synthCommand struct {
 	Noise    *float64    `placeholder:"SD" help:"Standard deviation of the noise in each column."`
 	Seed     uint64      `placeholder:"S" help:"Seed of the draw (0)."`
 	NoOracle bool        `help:"Leave out oracle.npy, which is slow for large volumes."`
+	Effects  []string    `placeholder:"NAME" help:"Faults of a real refinement, for particles: imaging, which is preferred, poses, refined, noise, contrast, neighbours and junk; and defocus, groups, repeats, flipped."`
 
 	Hardships hardshipFlags `embed:"" group:"Making it harder:"`
 }
@@ -84,6 +85,9 @@ func (c *synthCommand) Run(s *session) error {
 	}
 	if chosen, ok := particlesim.Lookup(c.Case); ok {
 		return c.particles(s, chosen)
+	}
+	if c.Effects != nil {
+		return usageError{errors.New("--effects applies only to the cases of particles")}
 	}
 	chosen, err := c.choose(s.ctx)
 	if err != nil {

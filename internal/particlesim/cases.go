@@ -25,6 +25,12 @@ type Case struct {
 	Preferred, Junk float64
 	// Dark makes the molecule darker than the solvent.
 	Dark bool
+	// Parts is the number of subunits that each particle may lack, and Tethered adds a domain that wanders.
+	Parts    int
+	Tethered bool
+	// Fold, above 1, makes a ring of so many copies, in any one of which the first arm moves.
+	Fold int
+	Effects
 }
 
 // Cases returns the named stacks.
@@ -36,6 +42,10 @@ func Cases() []Case {
 		{Name: "particles-wells", About: "The bending arm, with a barrier of 2 kT halfway.", Motions: [2]Motion{{Bend: 0.9, Barrier: 2}}},
 		{Name: "particles-states", About: "The bending arm, in just two states.", Motions: [2]Motion{{Bend: 1.4, Barrier: 40}}},
 		{Name: "particles-motions", About: "Two arms that bend independently.", Motions: [2]Motion{bend, {Bend: 0.7}}},
+		{Name: "particles-subunit", About: "The bending arm, beside a subunit that 60% of the particles have.", Motions: [2]Motion{bend}, Parts: 1},
+		{Name: "particles-tether", About: "The bending arm, beside a domain that wanders at random.", Motions: [2]Motion{bend}, Tethered: true},
+		{Name: "particles-assembly", About: "Eight states, each with its own choice of three subunits.", Parts: mostParts},
+		{Name: "particles-c4", About: "A ring of four copies, of which any one bends its arm; give --symmetry C4.", Motions: [2]Motion{bend}, Fold: 4},
 		{Name: "particles-rigid", About: "A molecule that does not move."},
 	}
 	for i := range cases {

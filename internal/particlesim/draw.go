@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/spectral-seriation/seriate/formats"
-	"github.com/spectral-seriation/seriate/internal/parallel"
 	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/particles"
 )
@@ -30,6 +29,9 @@ type Draw struct {
 	Truth    [2][]float64
 	Contrast []float64
 
+	// drawn holds the poses before any refinement. The truth differs from those by the errors.
+	drawn    []formats.Pose
+	refined  bool
 	seed     uint64
 	molecule molecule
 	angles   [][3]float64
@@ -41,7 +43,7 @@ type Draw struct {
 // Draw chooses the particles. The case must be valid.
 func (c Case) Draw(seed uint64) *Draw {
 	rows := c.Rows + int(c.Junk*float64(c.Rows))
-	d := &Draw{Case: c, seed: seed, molecule: newMolecule(c.Molecule), steps: steps, state: make([][2]int, rows)}
+	d := &Draw{Case: c, seed: seed, molecule: newMolecule(c.Molecule, c.Fold), steps: steps, state: make([][2]int, rows)}
 	if c.Motions[1].moves() {
 		d.steps = pairSteps
 	}
@@ -59,10 +61,22 @@ func (c Case) Draw(seed uint64) *Draw {
 			DefocusU: float32(defocus), DefocusV: float32(defocus - math.Round(uniform(0, 1e3))), DefocusAngle: float32(uniform(0, 180)),
 			Voltage: 300, SphericalAberration: 2.7, AmplitudeContrast: 0.1, Half: int32(1 + row%2),
 		})
-		if d.Contrast = append(d.Contrast, 1+contrastSD*random.NormFloat64()); row >= c.Rows {
+		contrast := 1 + contrastSD*random.NormFloat64()
+		if c.Effects.Contrast {
+			contrast = math.Exp(2 * (contrast - 1))
+		}
+		if d.Contrast = append(d.Contrast, contrast); d.kind(row) == empty {
 			d.Contrast[row] = 0
 		}
+		if c.Groups {
+			d.Poses[row].Group = int32(1 + row/perMicrograph%2)
+		}
+		if first := d.original(row); first != row {
+			d.angles[row], d.Poses[row] = d.angles[first], d.Poses[first]
+			d.Poses[row].Half = int32(1 + row%2)
+		}
 	}
+	d.drawn = d.Poses
 	for k, motion := range c.Motions {
 		below := make([]float64, d.steps)
 		for step := range below {
@@ -76,6 +90,7 @@ func (c Case) Draw(seed uint64) *Draw {
 				t = d.t(float64(d.state[row][k]) + random.Float64())
 			}
 			d.Truth[k] = append(d.Truth[k], t)
+			d.Truth[k][row] = d.Truth[k][d.original(row)]
 		}
 	}
 	return d
@@ -93,7 +108,7 @@ func (d *Draw) Map(t [2]float64) []float32 { return d.molecule.density(d.Box, d.
 
 // calibrate finds the scale at which the signal has the case's share of the variance.
 func (d *Draw) calibrate(ctx context.Context, threads int) error {
-	images, err := particles.Project(ctx, d.Map([2]float64{math.Pi, math.Pi}), d.PixelSize(), d.Poses[:min(len(d.Poses), 100)], threads)
+	images, err := particles.Project(ctx, d.Map([2]float64{math.Pi, math.Pi}), d.PixelSize(), d.drawn[:min(len(d.drawn), 100)], threads)
 	if err != nil {
 		return err
 	}
@@ -107,57 +122,11 @@ func (d *Draw) calibrate(ctx context.Context, threads int) error {
 	return nil
 }
 
-// Fill makes the images from first on, with noise of variance 1. Each call transforms every state's map, so few large
-// calls are quickest.
-func (d *Draw) Fill(ctx context.Context, dst []float32, first, threads int) error {
-	if d.unit == 0 {
-		if err := d.calibrate(ctx, threads); err != nil {
-			return err
-		}
-	}
-	area := d.Box * d.Box
-	byState := make([][]int, d.steps*d.steps)
-	for row := first; row < first+len(dst)/area; row++ {
-		at := d.state[row][0]*d.steps + d.state[row][1]
-		byState[at] = append(byState[at], row)
-	}
-	return parallel.For(ctx, threads, len(byState), func(_, at int) error {
-		rows := byState[at]
-		if len(rows) == 0 {
-			return nil
-		}
-		poses := make([]formats.Pose, len(rows))
-		for i, row := range rows {
-			poses[i] = d.Poses[row]
-		}
-		images, err := particles.Project(ctx, d.Map([2]float64{d.t(float64(at/d.steps) + 0.5), d.t(float64(at%d.steps) + 0.5)}), d.PixelSize(), poses, 1)
-		white := make([]float32, area)
-		for i := 0; i < len(rows) && err == nil; i++ {
-			image := dst[(rows[i]-first)*area:][:area]
-			d.noise(image, white, rows[i])
-			kernels.Axpy(image, d.unit*float32(d.Contrast[rows[i]]), images[i*area:][:area])
-		}
-		return err
-	})
-}
-
-// noise sets an image to white noise plus a copy that is averaged over five pixels.
-func (d *Draw) noise(image, white []float32, row int) {
-	const side = ice / 5
-	random, box := rand.New(rand.NewPCG(d.seed, uint64(row))), d.Box
-	for i := range white {
-		white[i] = float32(random.NormFloat64() / math.Sqrt((1+side)*(1+side)+4*side*side))
-	}
-	clear(image)
-	kernels.Axpy(image, 1+side, white)
-	for _, shift := range []int{1, box, len(white) - 1, len(white) - box} {
-		kernels.Axpy(image[shift:], side, white[:len(white)-shift])
-		kernels.Axpy(image[:shift], side, white[len(white)-shift:])
-	}
-}
-
 // Stack makes all the images, in memory.
 func (d *Draw) Stack(ctx context.Context) (formats.Stack, error) {
+	if err := d.Refine(ctx, 0); err != nil {
+		return formats.Stack{}, err
+	}
 	images := Images{make([]float32, len(d.Poses)*d.Box*d.Box), d.Box * d.Box}
 	return formats.Stack{Images: images, PixelSize: d.PixelSize(), Poses: d.Poses}, d.Fill(ctx, images.Values, 0, 0)
 }

@@ -47,13 +47,15 @@ func (d *Draw) WriteSTAR(w io.Writer) error {
 	}
 	table("optics", "OpticsGroup", "OpticsGroupName", "Voltage", "SphericalAberration", "AmplitudeContrast", "ImagePixelSize", "ImageSize", "ImageDimensionality")
 	first := &d.Poses[0]
-	fmt.Fprintf(out, "1 opticsGroup1 %g %g %g %g %d 2\n", first.Voltage, first.SphericalAberration, first.AmplitudeContrast, d.PixelSize(), d.Box)
+	for group := 1; group == 1 || group == 2 && d.Groups; group++ {
+		fmt.Fprintf(out, "%d opticsGroup%[1]d %g %g %g %g %d 2\n", group, first.Voltage, first.SphericalAberration, first.AmplitudeContrast, d.PixelSize(), d.Box)
+	}
 	table("particles", "ImageName", "AngleRot", "AngleTilt", "AnglePsi", "OriginXAngst", "OriginYAngst", "DefocusU", "DefocusV", "DefocusAngle", "OpticsGroup", "RandomSubset")
 	stacks := d.Stacks()
 	for row, p := range d.Poses {
 		a := d.angles[row]
-		fmt.Fprintf(out, "%06d@%s %g %g %g %g %g %g %g %g 1 %d\n", row%d.perStack()+1, stacks[row/d.perStack()],
-			a[0], a[1], a[2], p.Origin[0], p.Origin[1], p.DefocusU, p.DefocusV, p.DefocusAngle, p.Half)
+		fmt.Fprintf(out, "%06d@%s %g %g %g %g %g %g %g %g %d %d\n", row%d.perStack()+1, stacks[row/d.perStack()],
+			a[0], a[1], a[2], p.Origin[0], p.Origin[1], p.DefocusU, p.DefocusV, p.DefocusAngle, max(p.Group, 1), p.Half)
 	}
 	return out.Flush()
 }

@@ -3,6 +3,7 @@ package particlesim
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
 )
@@ -12,12 +13,16 @@ const (
 	Width = 224.0
 	// atomSpread is the standard deviation of a pseudo-atom, which stands for a few residues.
 	atomSpread = 3.5
+	mostParts  = 3
 )
 
 // molecule is a body with two arms, as pseudo-atoms in ångströms from the centre.
 type molecule struct {
 	body []r3.Vec
 	arms [2]arm
+	// loose parts come and go, the tethered one wanders, and the crystal is junk.
+	loose             [mostParts][]r3.Vec
+	tethered, crystal []r3.Vec
 }
 
 type arm struct {
@@ -27,8 +32,8 @@ type arm struct {
 	hinge, spindle r3.Vec
 }
 
-// newMolecule draws a molecule with no symmetry.
-func newMolecule(seed uint64) molecule {
+// newMolecule draws a molecule with no symmetry, or else with that fold about z until its first arm moves.
+func newMolecule(seed uint64, fold int) molecule {
 	random := rand.New(rand.NewPCG(seed, 0))
 	direction := func() r3.Vec {
 		return r3.Unit(r3.Vec{X: random.NormFloat64(), Y: random.NormFloat64(), Z: random.NormFloat64()})
@@ -54,7 +59,45 @@ func newMolecule(seed uint64) molecule {
 		}
 		out = r3.Unit(r3.Sub(r3.Scale(0.5, direction()), out))
 	}
+	// These lie around the waist, between the arms.
+	first := m.arms[0]
+	around := func(turn, radius float64) r3.Vec {
+		return r3.Scale(radius, r3.Rotate(first.hinge, 2*math.Pi*turn, first.spindle))
+	}
+	for part := range m.loose {
+		m.loose[part] = domain(around(float64(part)/mostParts, 48), 17)
+	}
+	m.tethered, m.crystal = domain(around(0.5, 55), 15), domain(r3.Scale(10, direction()), 32)
+	if fold > 1 {
+		m.symmetrise(fold)
+	}
 	return m
+}
+
+// symmetrise makes a ring of copies of the first arm and one domain of the body. Only the first copy's arm is free.
+func (m *molecule) symmetrise(fold int) {
+	free := &m.arms[0]
+	outward := r3.NewRotation(math.Acos(free.spindle.X), r3.Cross(free.spindle, r3.Vec{X: 1}))
+	for i, atom := range free.atoms {
+		free.atoms[i] = outward.Rotate(atom)
+	}
+	free.pivot, free.hinge, free.spindle = outward.Rotate(free.pivot), outward.Rotate(free.hinge), r3.Vec{X: 1}
+	unit := m.body[:len(m.body)/4]
+	m.body, m.arms[1] = nil, arm{hinge: free.hinge, spindle: free.spindle}
+	for k := range fold {
+		turn := r3.NewRotation(2*math.Pi*float64(k)/float64(fold), r3.Vec{Z: 1})
+		for _, atom := range slices.Concat(unit, free.atoms[:min(k, 1)*len(free.atoms)]) {
+			m.body = append(m.body, turn.Rotate(atom))
+		}
+	}
+}
+
+func densityOf(box int, atoms []r3.Vec) []float32 {
+	values := make([]float32, box*box*box)
+	for _, atom := range atoms {
+		addAtom(values, box, atom)
+	}
+	return values
 }
 
 // Motion is what an arm does as its t runs from 0 to 2π.
@@ -70,10 +113,7 @@ func (m Motion) moves() bool { return m.Turn || m.Bend != 0 }
 
 // density returns the map of the molecule with each arm at its t.
 func (m molecule) density(box int, motions [2]Motion, t [2]float64) []float32 {
-	values := make([]float32, box*box*box)
-	for _, atom := range m.body {
-		addAtom(values, box, atom)
-	}
+	values := densityOf(box, m.body)
 	for k, a := range m.arms {
 		turn := r3.NewRotation(motions[k].Bend*(t[k]/(2*math.Pi)-0.5), a.hinge)
 		if motions[k].Turn {

@@ -86,23 +86,9 @@ func (t *Table) Settle(box int, headerPixel float64) error {
 	return nil
 }
 
-// Angles is the inverse of formats.Euler.
-func Angles(rotation [9]float32) [3]float64 {
-	angle := func(y, x float32) float64 { return math.Atan2(float64(y), float64(x)) * 180 / math.Pi }
-	a := &rotation
-	tilt := angle(float32(math.Hypot(float64(a[6]), float64(a[7]))), a[8])
-	// Near a pole only the sum or the difference of the other two is well known, so psi is taken from that.
-	rot := angle(a[7], a[6])
-	psi := angle(a[1]-a[3], a[0]+a[4]) - rot
-	if a[8] < 0 {
-		psi = rot + angle(a[1]+a[3], a[4]-a[0])
-	}
-	return [3]float64{rot, tilt, math.Remainder(psi, 360)}
-}
-
 // Axis is the inverse of AxisAngle.
 func Axis(rotation [9]float32) [3]float64 {
-	angles := Angles(rotation)
+	angles := formats.Angles(rotation)
 	turn := func(degrees float64, axis r3.Vec) quat.Number {
 		return quat.Number(r3.NewRotation(degrees*math.Pi/180, axis))
 	}

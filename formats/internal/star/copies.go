@@ -9,7 +9,6 @@ import (
 	"strconv"
 
 	"github.com/spectral-seriation/seriate/formats"
-	"github.com/spectral-seriation/seriate/formats/internal/poses"
 	"github.com/spectral-seriation/seriate/internal/symmetry"
 )
 
@@ -35,7 +34,7 @@ func (f *File) WriteCopies(w io.Writer, rows []int, group symmetry.Group) error 
 			}
 			pose := formats.Euler(words.number(columns[0]), words.number(columns[1]), words.number(columns[2]))
 			if turn := rows[i] % len(group); turn > 0 {
-				for k, angle := range poses.Angles(group[turn].Turn(pose)) {
+				for k, angle := range formats.Angles(group[turn].Turn(pose)) {
 					words[columns[k]] = strconv.AppendFloat(nil, angle, 'f', 5, 64)
 				}
 			}

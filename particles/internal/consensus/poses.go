@@ -119,8 +119,8 @@ func (sl *slope) complete(p *samples.Particle) {
 
 // excess estimates the variance λ of a fault that is alike along some axes, from the moments E g·gᵀ = G + λ·G².
 //
-// It is negative if a refinement has already fitted the noise along them. A motion adds to it too, but mostly along one
-// axis, so the middle one counts. It also returns the variance that noise alone gives the fault.
+// It is negative if a refinement has already fitted the noise along them. A motion adds to it too, but not along every
+// axis, so the least counts. It also returns the variance that noise alone gives the fault.
 func excess(s *samples.Store, slopes []slope, first, axes int) (variance, noise float64, err error) {
 	area := axes * axes
 	sums := make([]float64, 3*area+1)
@@ -147,8 +147,8 @@ func excess(s *samples.Store, slopes []slope, first, axes int) (variance, noise 
 	ratios.Product(white, seen, white)
 	values, vectors := latent.Eigen(ratios.RawMatrix().Data, axes)
 	var axis mat.VecDense
-	axis.MulVec(white, vectors.ColView(axes/2))
-	ratio, noise := values[axes/2], 1/(mat.Inner(&axis, squared, &axis)+tiny)
+	axis.MulVec(white, vectors.ColView(axes-1))
+	ratio, noise := values[axes-1], 1/(mat.Inner(&axis, squared, &axis)+tiny)
 	if !(math.Abs(ratio-1) > max(leastExcess, chanceDeviations*math.Sqrt(2/sums[3*area]))) || !(mat.Trace(expected) > tiny) {
 		return 0, noise, nil
 	}

@@ -73,13 +73,14 @@ func Propose(ctx context.Context, some *Evidence, proposal Proposal) (priors []P
 	if !proposal.Any {
 		return []Prior{{Manifold: c.curve(proposal).Manifold}}, c.err
 	}
-	for k := 0; k < 3 && c.rivals(k) && c.strong(1); k++ {
-		priors = append(priors, c.scattered(k))
+	if c.strong(1) {
+		priors = append(priors, c.scattered())
 	}
 	priors = append(priors, Prior{Manifold: c.curve(proposal).Manifold})
 	if c.strong(1) {
-		priors = append(priors, Prior{Manifold: c.grow(c.fit(Manifold{c.twoStates(0)}, finalSteps), mostStates).Manifold})
-		for _, pair := range []Manifold{c.pair(), c.switched()} {
+		priors = append(priors, Prior{Manifold: c.grow(c.fit(Manifold{c.twoStates()}, finalSteps), mostStates).Manifold})
+		free := c.pair()
+		for _, pair := range []Manifold{free, c.switched(free)} {
 			if pair[1].Variance() > max(leastSecond, leastSecondShare*pair[0].Variance()) {
 				priors = append(priors, Prior{Manifold: pair})
 			}
@@ -129,15 +130,15 @@ func (c *fitter) curve(proposal Proposal) candidate {
 	return c.openOrLoop(c.race(starts[false]), c.race(starts[true]))
 }
 
-// scattered returns an open curve along a coordinate, with all the others as scatter.
-func (c *fitter) scattered(k int) Prior {
+// scattered returns an open curve along the first coordinate, with all the others as scatter.
+func (c *fitter) scattered() Prior {
 	others, beside := slices.Clone(c.variances), *c
-	others[k] = 0
+	others[0] = 0
 	p := Prior{Scatter: ScatterOf(others)}
 	if beside.err == nil {
 		beside.Evidence, _, beside.err = c.Without(c.ctx, p.Scatter)
 	}
-	p.Manifold = c.start([]Guess{c.along(k, k, 0)})
+	p.Manifold = c.start([]Guess{c.along(0, 0, 0)})
 	p.Manifold[0].limit(scatteredDegree)
 	beside.fit(p.Manifold, finalSteps)
 	c.err = cmp.Or(c.err, beside.err)
@@ -153,14 +154,21 @@ func (c *fitter) pair() Manifold {
 	return best.Manifold
 }
 
-// switched returns the best open curve that two states share.
-func (c *fitter) switched() Manifold {
+// switched returns the best curve that two states share, starting from a pair with either of its motions made into those.
+func (c *fitter) switched(pair Manifold) Manifold {
+	var t [][]float64
+	if c.err == nil {
+		t, _, c.err = pair.Locate(c.ctx, c.Evidence)
+	}
+	if c.err != nil {
+		return pair
+	}
 	var best candidate
-	for k := range 2 {
-		curve := c.start([]Guess{c.along(k, k, 0)})[0]
-		curve.limit(MostDims - 1)
-		if switched := c.fit(Manifold{curve, c.twoStates(1 - k)}, trialSteps+finalSteps); k == 0 || switched.likelihood > best.likelihood {
-			best = switched
+	for k := range pair {
+		curve := c.start([]Guess{{pair[k].Loop, t[k]}})[0]
+		curve.limit(MostDims - 2)
+		if next := c.fit(Manifold{curve, pair[1-k].halves()}, finalSteps); k == 0 || next.likelihood > best.likelihood {
+			best = next
 		}
 	}
 	return best.Manifold

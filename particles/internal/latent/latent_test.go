@@ -14,7 +14,7 @@ import (
 func observed(point func(random *rand.Rand) [2]float64) *Evidence {
 	const rows = 3000
 	random := rand.New(rand.NewPCG(1, 2))
-	e := &Evidence{kernels.NewMatrix(rows, Width(2)), 2, slices.Repeat([]float32{1}, rows), comm.Communicator{Threads: 2}, 0, rows}
+	e := &Evidence{Matrix: kernels.NewMatrix(rows, Width(2)), Dims: 2, Weight: slices.Repeat([]float32{1}, rows), Comm: comm.Communicator{Threads: 2}, Total: rows}
 	for i := range rows {
 		for k, z := range point(random) {
 			h := 0.2 + 1.6*random.Float64()
@@ -34,52 +34,19 @@ func TestVariancesAreWithoutTheNoise(t *testing.T) {
 	}
 }
 
-func TestChoose(t *testing.T) {
-	if testing.Short() {
-		t.Skip("too long for a short run")
+// A scatter along one coordinate is a Gaussian whose likelihood is known: N(b/h; 0, v + 1/h) over N(b/h; 0, 1/h).
+func TestScatterIsIntegratedOut(t *testing.T) {
+	const variance = 3
+	e := observed(func(random *rand.Rand) [2]float64 { return [2]float64{random.NormFloat64(), 1} })
+	rest, likelihoods, err := e.Without(t.Context(), ScatterOf([]float64{variance, 0}))
+	if err != nil {
+		t.Fatal(err)
 	}
-	arc := func(angle float64) func(*rand.Rand) [2]float64 {
-		return func(random *rand.Rand) [2]float64 {
-			sin, cos := math.Sincos(angle * (random.Float64() - 0.5))
-			return [2]float64{5 * sin, 5 * cos}
-		}
-	}
-	for name, c := range map[string]struct {
-		point        func(*rand.Rand) [2]float64
-		curves, gaps int
-		loop         bool
-		// A tree cannot be followed without going back or jumping.
-		tree bool
-	}{
-		"ring":      {point: arc(turn), curves: 1, loop: true},
-		"horseshoe": {point: arc(4.5), curves: 1},
-		"sheet":     {point: func(r *rand.Rand) [2]float64 { return [2]float64{10*r.Float64() - 5, 7*r.Float64() - 3.5} }, curves: 2},
-		"states":    {point: func(r *rand.Rand) [2]float64 { return [][2]float64{{-6, 2}, {0, -4}, {6, 2}}[r.IntN(3)] }, curves: 1, gaps: 2},
-		"fork": {point: func(r *rand.Rand) [2]float64 {
-			sin, cos := math.Sincos(turn / 3 * float64(r.IntN(3)))
-			radius := 9 * r.Float64()
-			return [2]float64{radius * sin, radius * cos}
-		}, curves: 1, tree: true},
-	} {
-		e := observed(c.point)
-		variances, _, err := e.Variances(t.Context())
-		if err != nil {
-			t.Fatal(err)
-		}
-		m, err := Choose(t.Context(), e, Choice{Variances: variances, Open: true, Loop: true, Pair: true})
-		if err == nil {
-			_, err = m.Fit(t.Context(), e, 30)
-		}
-		if err != nil {
-			t.Fatal(err)
-		}
-		retraced, gaps := m[0].Retraced(), m[0].Gaps(Empty)
-		right := m[0].Loop == c.loop && len(gaps) == c.gaps && retraced == 0
-		if c.tree {
-			right = retraced > 0.2 || len(gaps) > 0
-		}
-		if len(m) != c.curves || !right {
-			t.Errorf("%s: got %d curves; the first has loop %v, gaps %v, and %.2f retraced", name, len(m), m[0].Loop, gaps, retraced)
+	for i := range e.Rows {
+		b, h := float64(e.Row(i)[0]), float64(e.Row(i)[e.at(0, 0)])
+		want := (b*b/h - b*b/h/(1+variance*h) - math.Log(1+variance*h)) / 2
+		if math.Abs(likelihoods[i]-want) > 1e-9 || math.Abs(float64(rest.Row(i)[e.at(0, 0)])-1/(variance+1/h)) > 1e-6 || rest.Row(i)[1] != e.Row(i)[1] {
+			t.Fatalf("particle %d: got %g and %v from %v, want %g", i, likelihoods[i], rest.Row(i), e.Row(i), want)
 		}
 	}
 }

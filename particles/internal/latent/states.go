@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/graph/path"
+	graph "gonum.org/v1/gonum/graph/simple"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spectral-seriation/seriate/kernels"
@@ -23,12 +25,27 @@ func newStates(points *mat.Dense, shares []float64) *Curve {
 	return &Curve{States: true, Points: points, Share: shares, degree: degree, penalty: mat.NewDense(max(degree, 1), max(degree, 1), nil)}
 }
 
-// twoStates returns a pair on either side of the origin, along a coordinate.
-func (c *fitter) twoStates(k int) *Curve {
+// twoStates returns a pair on either side of the origin, along the first coordinate.
+func (c *fitter) twoStates() *Curve {
 	points := mat.NewDense(2, c.Dims, nil)
-	points.Set(0, k, -math.Sqrt(c.variances[k]))
-	points.Set(1, k, math.Sqrt(c.variances[k]))
+	points.Set(0, 0, -math.Sqrt(c.variances[0]))
+	points.Set(1, 0, math.Sqrt(c.variances[0]))
 	return newStates(points, []float64{0.5, 0.5})
+}
+
+// halves returns a state for each half of a curve, as its mean less that of the whole.
+func (c *Curve) halves() *Curve {
+	points, shares := mat.NewDense(2, c.Points.RawMatrix().Cols, nil), make([]float64, 2)
+	for node, share := range c.Share {
+		half := 2 * node / len(c.Share)
+		floats.AddScaled(points.RawRowView(half), share, c.Points.RawRowView(node))
+		shares[half] += share
+	}
+	for half, share := range shares {
+		floats.Scale(1/share, points.RawRowView(half))
+		floats.Sub(points.RawRowView(half), c.centre())
+	}
+	return newStates(points, shares)
 }
 
 // grow splits one state after another, for as long as that gains more than chance would, and up to so many.
@@ -130,4 +147,38 @@ func (c *Curve) sortStates() {
 			}
 		}
 	}
+}
+
+// Joined returns the states spread along the shortest tree through them: each over the nearer half of its edges, and as far
+// beyond it at a tip.
+func (c *Curve) Joined() *Curve {
+	const nodesOfHalf = 3
+	count, dims := c.Points.Dims()
+	edges := graph.NewWeightedUndirectedGraph(0, math.Inf(1))
+	for i := range count {
+		for j := range i {
+			edges.SetWeightedEdge(graph.WeightedEdge{F: graph.Node(i), T: graph.Node(j), W: floats.Distance(c.Points.RawRowView(i), c.Points.RawRowView(j), 2)})
+		}
+	}
+	tree := graph.NewWeightedUndirectedGraph(0, math.Inf(1))
+	path.Kruskal(tree, edges)
+	var points, shares []float64
+	for i := range count {
+		var steps [][]float64
+		for j := range count {
+			if tree.HasEdgeBetween(int64(i), int64(j)) {
+				steps = append(steps, floats.SubTo(make([]float64, dims), c.Points.RawRowView(j), c.Points.RawRowView(i)))
+			}
+		}
+		if len(steps) == 1 {
+			steps = append(steps, floats.ScaleTo(make([]float64, dims), -1, steps[0]))
+		}
+		for _, step := range steps {
+			for node := range nodesOfHalf {
+				points = append(points, floats.AddScaledTo(make([]float64, dims), c.Points.RawRowView(i), (float64(node)+0.5)/nodesOfHalf/2, step)...)
+				shares = append(shares, c.Share[i]/float64(nodesOfHalf*len(steps)))
+			}
+		}
+	}
+	return &Curve{Points: mat.NewDense(len(shares), dims, points), Share: shares}
 }
