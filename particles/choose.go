@@ -65,6 +65,7 @@ func (o *ordering) choose(ctx context.Context, p *principal) (err error) {
 	// The two groups' models are scored on different particles, but against the same cloud.
 	// States that are points win a tie with a curve that has gaps.
 	var best *contender
+	loops := map[bool]bool{}
 	merit := func(c *contender) float64 {
 		if c.Manifold[0].States {
 			return c.gain() + rule.Margin
@@ -72,9 +73,20 @@ func (o *ordering) choose(ctx context.Context, p *principal) (err error) {
 		return c.gain()
 	}
 	for _, c := range slices.Concat(fields[:]...) {
+		if c.kind == o.kind && c.isOneCurve() {
+			loops[c.Manifold[0].Loop] = true
+		}
 		if c.kind == o.kind && (best == nil || merit(&c) > merit(best)) {
 			best = &c
 		}
+	}
+	if best.isOneCurve() && len(loops) > 1 { // the groups differ on whether it closes, so they are asked together
+		proposal.Any = false
+		priors, err := latent.Propose(ctx, p.About(2*fittedParticles), proposal)
+		if err != nil {
+			return err
+		}
+		best.Prior = priors[0]
 	}
 	m.prior, err = latent.Finish(ctx, p.Evidence, p.variances, best.Prior)
 	return err

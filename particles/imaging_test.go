@@ -28,7 +28,8 @@ func TestImagingGivesARigidMoleculeNoMotionAndIsMeasured(t *testing.T) {
 	long(t)
 	for effects, check := range map[string]func(*testing.T, particles.Imaging){
 		"poses": func(t *testing.T, found particles.Imaging) {
-			within(t, "the error of the angles", found.AngleError, 2.4, 3.6)
+			// The noise in the mean of so few particles adds to the estimate of their 3°.
+			within(t, "the error of the angles", found.AngleError, 2.4, 4.5)
 			within(t, "the error of the shifts", found.ShiftError, 3, 4)
 		},
 		"groups": func(t *testing.T, found particles.Imaging) {

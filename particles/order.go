@@ -33,7 +33,7 @@ const (
 	leastVariance, chanceDeviations, meanError = 0.15, 6, 1e-5
 	// The maps are regressed gaussianRounds times on the components, and then curveRounds times on the curves, which
 	// take curveSteps between rounds.
-	gaussianRounds, curveRounds, curveSteps = 1, 3, 15
+	gaussianRounds, curveRounds, curveSteps = 1, 2, 20
 	// faintMap is the power, over the noise's, below which a map is dropped.
 	faintMap = 0.01
 )

@@ -79,7 +79,7 @@ func (sp *Space) Conclude(ctx context.Context, r *latent.Regressors) (*latent.Ev
 		if err := sp.load(ctx, grid, Basis{sp.ball.Shells, sp.dims, others, f.gains(1 - sp.share[fold])}); err != nil {
 			return nil, Basis{}, err
 		}
-		if err := sp.scoreSome(ctx, e, grid, func(p *samples.Particle) bool { return int(p.Fold) == fold }); err != nil {
+		if err := sp.score(ctx, []*latent.Evidence{e}, []Leeway{sp.leeway}, grid, fold, samples.Folds); err != nil {
 			return nil, Basis{}, err
 		}
 	}

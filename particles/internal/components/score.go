@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spectral-seriation/seriate/internal/hugepage"
+	"github.com/spectral-seriation/seriate/internal/parallel"
 	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/particles/internal/fourier"
 	"github.com/spectral-seriation/seriate/particles/internal/latent"
@@ -34,89 +35,138 @@ func Free() (l Leeway) {
 	return Leeway(slices.Repeat([]float64{math.Inf(1)}, len(l)))
 }
 
+// free returns the lanes that are unknown.
+func (l *Leeway) free() (lanes []int) {
+	for lane, variance := range l {
+		if variance > 0 {
+			lanes = append(lanes, lane)
+		}
+	}
+	return lanes
+}
+
 // Score returns each particle's evidence under the other half's maps.
 func (sp *Space) Score(ctx context.Context) (*latent.Evidence, error) {
 	all, err := sp.ScoreUnder(ctx, sp.leeway)
 	return all[0], err
 }
 
-// ScoreUnder is Score for each of several leeways.
-func (sp *Space) ScoreUnder(ctx context.Context, leeways ...Leeway) ([]*latent.Evidence, error) {
-	var all []*latent.Evidence
+// ScoreUnder is Score for each of several leeways. The first must free all that the others do.
+func (sp *Space) ScoreUnder(ctx context.Context, leeways ...Leeway) (all []*latent.Evidence, err error) {
 	for range leeways {
 		all = append(all, latent.NewEvidence(sp.store, sp.dims))
 	}
-	return all, sp.score(ctx, all, leeways, func(p *samples.Particle) []float32 { return sp.grids[samples.Half(p)] })
+	for half := 0; half < 2 && err == nil; half++ {
+		err = sp.score(ctx, all, leeways, sp.grids[half], half, 2)
+	}
+	return all, err
 }
 
-// gram holds the products between the lanes of a particle's slices: those of the maps, and those of the tangents.
-type gram struct{ maps, across, tangents [lanes][lanes]float32 }
+// gram holds the products between a particle's slices: first those of the grid of maps, and then any from the tangents' own.
+type gram struct {
+	maps, across, tangents [lanes][lanes]float32
+	// place holds each tangent's lane in the grid of maps, or else Lanes more than its own.
+	place [tangent.Focus]int
+}
 
-// score fills in the evidence of each particle that has a grid. The products of the gathered slices give b = (PV)ᵀ·r and
+func (g *gram) at(j, k int) float32 {
+	switch j, k = min(j, k), max(j, k); {
+	case k < lanes:
+		return g.maps[j][k]
+	case j < lanes:
+		return g.across[k-lanes][j]
+	}
+	return g.tangents[j-lanes][k-lanes]
+}
+
+// lodge copies tangents into a grid's spare lanes if there are enough, which halves the work. It returns their places.
+func (sp *Space) lodge(ctx context.Context, grid []float32, wanted []int) (place [tangent.Focus]int, lodged bool, err error) {
+	lodged = sp.dims+len(wanted) <= imageLane
+	for k, lane := range wanted {
+		if place[lane] = lanes + lane; lodged {
+			place[lane] = sp.dims + k
+		}
+	}
+	if !lodged {
+		return place, false, nil
+	}
+	return place, true, parallel.Ranges(ctx, sp.store.Comm.Threads, len(grid)/lanes, 1<<14, func(_, lo, hi int) error {
+		for row := lo; row < hi; row++ {
+			to, from := grid[row*lanes+sp.dims:][:len(wanted)], (*[lanes]float32)(sp.tangents[row*lanes:])
+			for k, lane := range wanted {
+				to[k] = from[lane%lanes]
+			}
+		}
+		return nil
+	})
+}
+
+// score fills in the evidence for one of so many parts. The products of the gathered slices give b = (PV)ᵀ·r and
 // H = (PV)ᵀ·PV. Those of the tangents are among them and are then eliminated, so that nothing in a particle's
 // coordinates comes from its contrast or the error of its pose.
-func (sp *Space) score(ctx context.Context, evidence []*latent.Evidence, leeways []Leeway, gridOf func(*samples.Particle) []float32) error {
-	s, width := sp.store, vector.Step
-	if slices.ContainsFunc(leeways, func(l Leeway) bool { return slices.Max(l[vector.Step:]) > 0 }) {
-		width = lanes
+func (sp *Space) score(ctx context.Context, evidence []*latent.Evidence, leeways []Leeway, grid []float32, part, parts int) error {
+	s, free := sp.store, make([][]int, len(leeways))
+	for k := range leeways {
+		free[k] = leeways[k].free()
+	}
+	place, lodged, err := sp.lodge(ctx, grid, free[0])
+	if err != nil {
+		return err
 	}
 	gathered := kernels.NewMatrix(2*s.Comm.Threads, vector.BlockSize*vector.Wide)
 	return s.Each(ctx, func(worker, i int, b *vector.Block) {
-		grid := gridOf(&s.Particles[i])
-		if grid == nil {
+		if int(s.Particles[i].Fold)%parts != part {
 			return
 		}
-		var g gram
+		g := gram{place: place}
 		sp.blocks(b, i, 0, sp.samples, func(int) {
 			size := len(b.Cells()) * vector.Wide
 			maps, tangents := gathered.Row(2 * worker)[:size], gathered.Row(2*worker + 1)[:size]
 			b.Gather(maps, grid)
+			if vector.Squares(&g.maps, maps); lodged {
+				return
+			}
 			b.Gather(tangents, sp.tangents)
-			vector.Squares(&g.maps, maps)
-			for j := 0; j < width; j += vector.Step {
+			for j := 0; j <= slices.Max(free[0]); j += vector.Step {
 				vector.Products(&g.across, tangents, maps, j, 0)
 				vector.Products(&g.across, tangents, maps, j, vector.Step)
-				for k := j; k < width; k += vector.Step {
-					vector.Products(&g.tangents, tangents, tangents, j, k)
+				for k := 0; k <= j; k += vector.Step {
+					vector.Products(&g.tangents, tangents, tangents, k, j)
 				}
 			}
 		})
 		for k, e := range evidence {
-			g.reduce(e.Row(i), e.Dims, &leeways[k], &s.Particles[i])
+			g.reduce(e.Row(i), e.Dims, &leeways[k], free[k], &s.Particles[i])
 		}
 	})
 }
 
 // reduce sets a row of evidence to what is left once the faults have their likeliest values.
-func (g *gram) reduce(row []float32, dims int, leeway *Leeway, p *samples.Particle) {
+func (g *gram) reduce(row []float32, dims int, leeway *Leeway, free []int, p *samples.Particle) {
 	const stride = len(leeway) + lanes
 	// A shift along the view does nothing, so even a free one needs this share of its fellows' precision.
 	const ridge = 1e-3
 	var system [stride * stride]float32
-	free := make([]int, 0, len(leeway))
-	for lane, variance := range leeway {
-		if variance > 0 {
-			free = append(free, lane)
+	places := make([]int, 0, stride)
+	for _, lane := range free {
+		places = append(places, g.place[lane])
+	}
+	for k := range dims {
+		places = append(places, k)
+	}
+	places = append(places, imageLane)
+	for j, a := range places {
+		for k := j; k < len(places); k++ {
+			system[j*stride+k] = g.at(a, places[k])
 		}
 	}
-	first, size, square := len(free), len(free)+dims+1, p.Contrast*p.Contrast
-	for j, lane := range free {
-		for k, other := range free {
-			system[j*stride+k] = g.tangents[lane][other]
-		}
-		copy(system[j*stride+first:], g.across[lane][:dims])
-		system[j*stride+size-1] = g.across[lane][imageLane]
-	}
-	for j := range dims {
-		copy(system[(first+j)*stride+first:], g.maps[j][:dims])
-		system[(first+j)*stride+size-1] = g.maps[j][imageLane]
-	}
+	first, size, square := len(free), len(places), p.Contrast*p.Contrast
 	for j, lane := range free {
 		precision := float32(1 / (float64(square) * leeway[lane]))
 		if lane < len(p.Moved) { // the prior is about the pose that was given
 			system[j*stride+size-1] -= precision * p.Contrast * p.Moved[lane]
-			for other := lane / 3 * 3; other < lane/3*3+3; other++ {
-				precision += ridge * g.tangents[other][other]
+			for _, other := range g.place[lane/3*3:][:3] {
+				precision += ridge * g.at(other, other)
 			}
 		}
 		tangent.Eliminate(system[:], stride, size, j, precision)
@@ -177,16 +227,7 @@ func NewScorer(ctx context.Context, s *samples.Store, mean []float32, leeway Lee
 // Score returns each particle's evidence.
 func (s Scorer) Score(ctx context.Context) (*latent.Evidence, error) {
 	e := latent.NewEvidence(s.space.store, s.space.dims)
-	return e, s.space.scoreSome(ctx, e, s.space.grids[0], func(*samples.Particle) bool { return true })
-}
-
-func (sp *Space) scoreSome(ctx context.Context, e *latent.Evidence, grid []float32, wanted func(*samples.Particle) bool) error {
-	return sp.score(ctx, []*latent.Evidence{e}, []Leeway{sp.leeway}, func(p *samples.Particle) []float32 {
-		if wanted(p) {
-			return grid
-		}
-		return nil
-	})
+	return e, s.space.score(ctx, []*latent.Evidence{e}, []Leeway{s.space.leeway}, s.space.grids[0], 0, 1)
 }
 
 func (sp *Space) load(ctx context.Context, grid []float32, basis Basis) error {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spectral-seriation/seriate/internal/robust"
 	"github.com/spectral-seriation/seriate/particles/internal/samples"
+	"github.com/spectral-seriation/seriate/particles/internal/tangent"
 	"github.com/spectral-seriation/seriate/particles/internal/vector"
 )
 
@@ -14,7 +15,9 @@ const (
 	leastSpread = 0.02
 	// The poses are corrected against a new mean, at most mostRounds times, for as long as their errors are over
 	// linearExcess times the variance that noise gives them and the estimate of that still grows.
-	mostRounds, linearExcess, settled = 4, 1, 1.1
+	mostRounds, linearExcess, settled = 4, 1, 1.25
+	// probedParticles show an error of a tenth of the variance that noise gives a pose.
+	probedParticles = 4000
 )
 
 // Consensus is what the particles have in common.
@@ -84,18 +87,21 @@ func Fit(ctx context.Context, s *samples.Store) (*Consensus, error) {
 // returns the largest kind of error, over its noise.
 func (c *Consensus) improve(ctx context.Context, p *projector, scratch Halves) (v survey, worst float64, err error) {
 	s := p.store
-	v, slopes, err := p.measure(ctx)
-	if err == nil {
-		_, err = c.sort(s, v, true)
-	}
-	if err != nil {
-		return v, 0, err
-	}
-	for i := range slopes {
-		slopes[i].complete(&s.Particles[i])
-	}
-	if worst, err = c.Faults.estimate(s, slopes); err != nil {
-		return v, 0, err
+	// A sample shows whether there are errors, and only then does every particle need its slope.
+	var slopes []slope
+	for _, count := range []int{probedParticles, s.Total} {
+		if count < s.Total && c.Faults.Rounds > 0 && c.Faults.Errors != (tangent.Errors{}) {
+			continue
+		}
+		if v, slopes, err = c.slopes(ctx, p, count, true); err == nil {
+			worst, err = c.Faults.estimate(s, slopes)
+		}
+		if err != nil {
+			return v, 0, err
+		}
+		if worst == 0 || 2*count > s.Total {
+			break
+		}
 	}
 	regrouped, err := c.Optics.fitSignal(s, v, slopes)
 	if err != nil {
@@ -162,8 +168,11 @@ func (c *Consensus) Subtract(ctx context.Context, s *samples.Store) error {
 	if err == nil && c.Optics != nil {
 		err = c.adjust(ctx, p, nil)
 	}
-	for round := 0; round < c.Faults.Rounds && c.Faults.Errors != (Faults{}).Errors && err == nil; round++ {
-		err = c.correctPoses(ctx, p)
+	for round := 0; round < c.Faults.Rounds && c.Faults.Errors != (tangent.Errors{}) && err == nil; round++ {
+		var slopes []slope
+		if _, slopes, err = c.slopes(ctx, p, s.Total, false); err == nil {
+			err = c.adjust(ctx, p, slopes)
+		}
 	}
 	if err != nil {
 		return err
@@ -171,18 +180,16 @@ func (c *Consensus) Subtract(ctx context.Context, s *samples.Store) error {
 	return c.subtract(ctx, p, false)
 }
 
-func (c *Consensus) correctPoses(ctx context.Context, p *projector) error {
-	v, slopes, err := p.measure(ctx)
+// slopes measures about so many particles, once all have been sorted.
+func (c *Consensus) slopes(ctx context.Context, p *projector, count int, fit bool) (survey, []slope, error) {
+	v, slopes, err := p.measure(ctx, count)
 	if err == nil {
-		_, err = c.sort(p.store, v, false)
-	}
-	if err != nil {
-		return err
+		_, err = c.sort(p.store, v, fit)
 	}
 	for i := range slopes {
 		slopes[i].complete(&p.store.Particles[i])
 	}
-	return c.adjust(ctx, p, slopes)
+	return v, slopes, err
 }
 
 // Valid reports whether a consensus that was read from a file can be used with so many shells.

@@ -40,8 +40,8 @@ var slopeLanes = [1 + unknowns]int{tangent.Mean, 0, 1, 2, 3, 4, 5, tangent.Focus
 // contrast has been eliminated. It refers to the pose that was given: g includes G times the corrections so far.
 type slope [image][unknowns]float32
 
-// measure surveys the particles, and finds their slopes.
-func (p *projector) measure(ctx context.Context) (survey, []slope, error) {
+// measure surveys the particles, and finds the slopes of about so many. The others' are 0.
+func (p *projector) measure(ctx context.Context, count int) (survey, []slope, error) {
 	s := p.store
 	grid, err := tangent.Grid(ctx, p.mean, p.ball, s.Comm.Threads)
 	if err != nil {
@@ -51,7 +51,7 @@ func (p *projector) measure(ctx context.Context) (survey, []slope, error) {
 	gathered := kernels.NewMatrix(s.Comm.Threads, vector.BlockSize*vector.Wide)
 	v, err := p.survey(ctx, func(worker, i int, b *vector.Block, w *workspace) {
 		particle, slice := &s.Particles[i], transfers[worker]
-		if particle.Skipped {
+		if particle.Skipped || !samples.Among(s.First+i, s.Total, count) {
 			return
 		}
 		slice.TransferAt(slice.CTF, s.Pose(i), particle.Further+focusStep/2)
@@ -125,7 +125,7 @@ func excess(s *samples.Store, slopes []slope, first, axes int) (variance, noise 
 	area := axes * axes
 	sums := make([]float64, 3*area+1)
 	for i := range slopes {
-		if s.Particles[i].LeftOut {
+		if s.Particles[i].LeftOut || slopes[i][0][0] == 0 {
 			continue
 		}
 		for at := range area {

@@ -73,11 +73,13 @@ func Propose(ctx context.Context, some *Evidence, proposal Proposal) (priors []P
 	if !proposal.Any {
 		return []Prior{{Manifold: c.curve(proposal).Manifold}}, c.err
 	}
-	if c.strong(1) {
+	curve := c.curve(proposal).Manifold
+	more := c.strong(1) && c.improvable(curve[0])
+	if more {
 		priors = append(priors, c.scattered())
 	}
-	priors = append(priors, Prior{Manifold: c.curve(proposal).Manifold})
-	if c.strong(1) {
+	priors = append(priors, Prior{Manifold: curve})
+	if more {
 		priors = append(priors, Prior{Manifold: c.grow(c.fit(Manifold{c.twoStates()}, finalSteps), mostStates).Manifold})
 		free := c.pair()
 		for _, pair := range []Manifold{free, c.switched(free)} {
@@ -92,7 +94,7 @@ func Propose(ctx context.Context, some *Evidence, proposal Proposal) (priors []P
 // Line returns an open curve or a loop through the leading coordinates, for evidence that shows no motion.
 func Line(ctx context.Context, all *Evidence, variances []float64, loop bool) (Prior, error) {
 	const enough = 2000
-	c := newFitter(ctx, all.Some(func(place int) bool { return place%(all.Total/enough|1) == 0 }), variances)
+	c := newFitter(ctx, all.About(enough), variances)
 	return Prior{Manifold: c.fit(c.start(c.curveStarts()[loop][0]), trialSteps).Manifold}, c.err
 }
 
@@ -107,7 +109,7 @@ func Finish(ctx context.Context, all *Evidence, variances []float64, p Prior) (P
 		return p, nil
 	}
 	const enough = 20_000
-	c := newFitter(ctx, all.Some(func(place int) bool { return place%(all.Total/enough|1) == 0 }), variances)
+	c := newFitter(ctx, all.About(enough), variances)
 	return Prior{Manifold: c.grow(c.fit(p.Manifold, finalSteps), mostStates).Manifold}, c.err
 }
 
@@ -128,6 +130,22 @@ func (c *fitter) curve(proposal Proposal) candidate {
 		return c.race(starts[false])
 	}
 	return c.openOrLoop(c.race(starts[false]), c.race(starts[true]))
+}
+
+// improvable reports whether another shape could do better than a curve: if that leaves variance, or has jumped or folded so
+// as not to.
+func (c *fitter) improvable(curve *Curve) bool {
+	if c.err != nil || curve.Broken() || curve.folded() {
+		return true
+	}
+	variances, axes, err := c.Variances(c.ctx)
+	if c.err = err; err != nil {
+		return false
+	}
+	var covariance mat.Dense
+	covariance.Product(axes, mat.NewDiagDense(c.Dims, variances), axes.T())
+	left, _ := curve.leaves(&covariance)
+	return left[0] > max(leastSecond, leastSecondShare*variances[0])
 }
 
 // scattered returns an open curve along the first coordinate, with all the others as scatter.

@@ -146,18 +146,42 @@ func (c *Curve) centre() []float64 {
 	return centre.RawVector().Data
 }
 
-// Variance returns that of the particles' places on the curve, summed over the coordinates.
-func (c *Curve) Variance() (variance float64) {
+// covariance returns that of the particles' places on the curve.
+func (c *Curve) covariance() *mat.Dense {
 	centre := c.centre()
+	covariance := mat.NewDense(len(centre), len(centre), nil)
 	for node, share := range c.Share {
-		variance += share * math.Pow(floats.Distance(c.Points.RawRowView(node), centre, 2), 2)
+		off := mat.NewVecDense(len(centre), floats.SubTo(make([]float64, len(centre)), c.Points.RawRowView(node), centre))
+		covariance.RankOne(covariance, share, off, off)
 	}
-	return variance
+	return covariance
 }
 
+// leaves returns the principal variances, and their axes, of what the curve does not explain of a covariance.
+func (c *Curve) leaves(covariance mat.Matrix) ([]float64, *mat.Dense) {
+	var left mat.Dense
+	left.Sub(covariance, c.covariance())
+	return Eigen(left.RawMatrix().Data, left.RawMatrix().Rows)
+}
+
+// Variance returns that of the particles' places on the curve, summed over the coordinates.
+func (c *Curve) Variance() float64 { return mat.Trace(c.covariance()) }
+
 // Retraced returns the share of the particles that lie within the noise of a distant stretch of the curve.
-func (c *Curve) Retraced() (share float64) {
-	const near, distant = 1, 4 // standard deviations, through space and along the curve
+func (c *Curve) Retraced() float64 {
+	const near, distant = 1, 4
+	return c.shareWhere(func(chord, arc float64) bool { return chord < near && arc > distant })
+}
+
+// folded reports whether the curve comes back so close to itself that the particles between could fill the gap.
+func (c *Curve) folded() bool {
+	const near, detour, kink = 4, 1.4, 0.25 // a smaller share of the particles is only a kink
+	return c.shareWhere(func(chord, arc float64) bool { return chord < near && arc > detour*chord+1 }) > kink
+}
+
+// shareWhere returns that of the particles at nodes from which some other has such distances, in standard deviations, through
+// space and along the curve.
+func (c *Curve) shareWhere(apartBy func(chord, arc float64) bool) (share float64) {
 	nodes := len(c.Share)
 	step := c.Length() / float64(nodes)
 	for i := range nodes {
@@ -166,7 +190,7 @@ func (c *Curve) Retraced() (share float64) {
 			if c.Loop {
 				apart = min(apart, nodes-apart)
 			}
-			if step*float64(apart) > distant && floats.Distance(c.Points.RawRowView(i), c.Points.RawRowView(j), 2) < near {
+			if apartBy(floats.Distance(c.Points.RawRowView(i), c.Points.RawRowView(j), 2), step*float64(apart)) {
 				share += c.Share[i]
 				break
 			}

@@ -88,6 +88,11 @@ func (e *Evidence) Some(wanted func(place int) bool) *Evidence {
 	return &some
 }
 
+// About returns about so many of the particles.
+func (e *Evidence) About(count int) *Evidence {
+	return e.Some(func(place int) bool { return samples.Among(place, e.Total, count) })
+}
+
 // Axes returns the matrix for In that keeps some of so many coordinates.
 func Axes(dims int, kept []int) *mat.Dense {
 	axes := mat.NewDense(dims, len(kept), nil)

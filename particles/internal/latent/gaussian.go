@@ -124,7 +124,7 @@ func (e *Evidence) Estimates(ctx context.Context, variances []float64) (coordina
 // first term is a constant.
 func (e *Evidence) Explained(ctx context.Context, coordinate, count int, terms func(i int) []float64) (float64, error) {
 	const enough = 5000
-	some := e.Some(func(place int) bool { return place%(e.Total/enough|1) == 0 })
+	some := e.About(enough)
 	sums, particles, err := some.mean(ctx, count*(count+1)+1, func(i int, sum []float64) {
 		x, b, h := terms(some.Places[i]-e.First), float64(some.Row(i)[coordinate]), float64(some.Row(i)[e.at(coordinate, coordinate)])
 		for j, v := range x {

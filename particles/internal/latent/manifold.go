@@ -120,7 +120,7 @@ func (m Manifold) posteriors(ctx context.Context, e *Evidence, width int, visit 
 	for i := range sharpness {
 		sharpness[i] = 1
 	}
-	return samples.Sum(ctx, e.Comm, e.Rows, size*4, width+2, func(worker, from, to int, sum []float64) {
+	return samples.Sum(ctx, e.Comm, e.Rows, size*min(1+e.Rows/(16*size), 4), width+2, func(worker, from, to int, sum []float64) {
 		if scratch[worker].Data == nil {
 			scratch[worker] = kernels.NewMatrix(size, nodes)
 		}

@@ -88,15 +88,9 @@ func ScatterOf(variances []float64) *mat.Dense {
 // scatterBeside returns what a curve leaves of the variances. It has none along the curve's main direction, where it could
 // not be told from the curve's own length.
 func scatterBeside(c *Curve, variances []float64) *mat.Dense {
-	dims, centre := len(variances), c.centre()
-	own, left := mat.NewDense(dims, dims, nil), mat.NewDense(dims, dims, nil)
-	for node, share := range c.Share {
-		off := mat.NewVecDense(dims, floats.SubTo(make([]float64, dims), c.Points.RawRowView(node), centre))
-		own.RankOne(own, share, off, off)
-	}
-	left.Sub(mat.NewDiagDense(dims, variances), own)
-	values, axes := Eigen(left.RawMatrix().Data, dims)
-	_, directions := Eigen(own.RawMatrix().Data, dims)
+	dims := len(variances)
+	values, axes := c.leaves(mat.NewDiagDense(dims, variances))
+	_, directions := Eigen(c.covariance().RawMatrix().Data, dims)
 	scatter, along := mat.DenseCopyOf(axes.T()), mat.Col(nil, 0, directions)
 	for k, v := range values {
 		row := scatter.RawRowView(k)

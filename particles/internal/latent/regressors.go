@@ -14,7 +14,8 @@ import (
 const (
 	// MostDims is the number of maps that a wide grid has room for, beside the mean map and the image.
 	MostDims = vector.Lanes - 2
-	// ridge is added to the variance of each regressor, whose prior variance is 1, before it is scaled up.
+	// ridge is added to the variance of each regressor, whose prior variance is 1, before it is scaled up. One with
+	// under half of that says nothing of any particle, and is dropped.
 	ridge = 0.01
 )
 
@@ -54,6 +55,10 @@ func (e *Evidence) regressors(ctx context.Context, values kernels.Matrix, respon
 		}
 	}
 	variances, axes := Eigen(covariance, n)
+	for r.Dims > 1 && variances[r.Dims-1] < ridge/2 {
+		r.Dims--
+	}
+	axes = mat.DenseCopyOf(axes.Slice(0, n, 0, r.Dims))
 	axes.Apply(func(_, k int, v float64) float64 { return v / math.Sqrt(max(variances[k], 0)+ridge) }, axes)
 	r.Response.Mul(response, axes)
 	r.Response.Scale(1/total, r.Response)

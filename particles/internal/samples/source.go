@@ -16,7 +16,7 @@ import (
 const (
 	// Folds is the number of parts that the particles are cut into, so that each can be scored by maps from the
 	// others. The lowest bit of a fold is its half set.
-	Folds = 8
+	Folds = 4
 	// batchValues is the most pixels that a worker reads at once.
 	batchValues = 1 << 16
 )

@@ -145,13 +145,20 @@ func (s *Store) Each(ctx context.Context, do func(worker, i int, b *vector.Block
 	})
 }
 
+// Among reports whether a place is one of about count that stand for a total. They come in runs, as a stride could meet
+// only one half set, or one symmetric copy.
+func Among(place, total, count int) bool {
+	const run = 60
+	return place/run%max(1, total/count) == 0
+}
+
 // Mean returns the average, over about count particles of all processes that are not left out, of what add adds to a sum.
 func (s *Store) Mean(ctx context.Context, count, width int, add func(worker, i int, b *vector.Block, sum []float64)) ([]float64, error) {
-	step := max(1, s.Total/count) | 1 // odd, as the halves often alternate
+	step := max(1, s.Total/count)
 	sum, err := Sum(ctx, s.Comm, len(s.Particles), PerTask*step, width+1, func(worker, lo, hi int, sum []float64) {
 		b := new(vector.Block)
 		for i := lo; i < hi; i++ {
-			if (s.First+i)%step == 0 && !s.Particles[i].LeftOut {
+			if Among(s.First+i, s.Total, count) && !s.Particles[i].LeftOut {
 				add(worker, i, b, sum[:width])
 				sum[width]++
 			}
