@@ -13,8 +13,9 @@ import (
 	"github.com/spectral-seriation/seriate/particles/internal/latent"
 )
 
-// A component is left out if imaging explains mostImaging of its variance, and is suspect from someImaging.
-const mostImaging, someImaging = 0.5, 0.15
+// A component is left out if imaging explains mostImaging of its variance, and is suspect from someImaging. What is
+// left of it when the faults are free is less well known, so mostGone of it must go.
+const mostImaging, someImaging, mostGone = 0.5, 0.15, 0.8
 
 // A conformation depends on none of these, but what the CTF or the poses get wrong does, and both half sets agree on it.
 var imagingCauses = []struct {
@@ -60,20 +61,38 @@ func (o *ordering) followsImaging(ctx context.Context, p *principal, component i
 	return min(max(share, 0), 1), cause, nil
 }
 
-// withoutImaging leaves out the components that imaging explains, and returns how many real ones remain.
-func (o *ordering) withoutImaging(ctx context.Context, p *principal, real int) (*principal, int, error) {
-	var kept []int
+const faultsOfPose = "an error of pose, magnification or B-factor"
+
+func (o *ordering) noteLeftOut(variance float64, cause string, share float64) {
+	o.notes = append(o.notes, fmt.Sprintf("A component with %.2g times the noise's variance was left out, since %s explains %.0f%% of it.",
+		variance, cause, 100*min(share, 1)))
+}
+
+// withoutImaging leaves out the components that imaging explains, and returns how many real ones remain. It also takes the
+// maps' evidence with every fault free, in which a motion is as large as before, and a fault is gone.
+func (o *ordering) withoutImaging(ctx context.Context, p *principal, free *latent.Evidence) (*principal, int, error) {
+	free, err := free.In(ctx, p.forth)
+	if err != nil {
+		return nil, 0, err
+	}
+	remaining, err := free.Covariance(ctx)
+	if err != nil {
+		return nil, 0, err
+	}
 	const vague = 1e3
-	leftOut := mat.NewDense(p.Dims, p.Dims, nil)
+	var kept []int
+	real, leftOut := o.countReal(p.measured), mat.NewDense(p.Dims, p.Dims, nil)
 	for k := range p.Dims {
 		if k < real {
 			share, cause, err := o.followsImaging(ctx, p, k)
 			if err != nil {
 				return nil, 0, err
 			}
+			if gone := 1 - remaining.At(k, k)/p.measured[k]; gone > max(share, mostGone) {
+				share, cause = gone, faultsOfPose
+			}
 			if share > mostImaging {
-				o.notes = append(o.notes, fmt.Sprintf("A component with %.2g times the noise's variance was left out, since %s explains %.0f%% of it.",
-					p.measured[k], cause, 100*share))
+				o.noteLeftOut(p.measured[k], cause, share)
 				leftOut.Set(k, k, math.Sqrt(vague))
 				continue
 			}

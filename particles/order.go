@@ -215,28 +215,28 @@ func (o *ordering) discover(ctx context.Context) (p *principal, err error) {
 	if err != nil {
 		return nil, err
 	}
-	// A component counts only if it is still there when every fault of imaging is free to explain it.
 	evidence, err := o.space.ScoreUnder(ctx, components.Free(), m.leeway())
 	if err != nil {
 		return nil, err
 	}
-	if p, err = principalAxes(ctx, evidence[0], 0); err != nil {
+	free, err := principalAxes(ctx, evidence[0], 0)
+	if err == nil {
+		p, err = principalAxes(ctx, evidence[1], 0)
+	}
+	if err != nil {
 		return nil, err
 	}
 	m.findings.Agreement, m.findings.Variances, m.summary.Repeatability = agreement.Maps, p.measured, agreement.Coordinates
 	defer o.finished("discover")
-	if !(agreement.Maps[0] >= components.Agreeing) {
+	if !(agreement.Maps[0] >= components.Agreeing) || o.countReal(p.measured) == 0 {
 		return p, nil
 	}
-	if o.countReal(p.measured) == 0 {
-		seeming, err := principalAxes(ctx, evidence[1], 0)
-		if err == nil && o.countReal(seeming.measured) > 0 {
-			o.notes = append(o.notes, fmt.Sprintf("A component with %.2g times the noise's variance was left out, since errors of pose, "+
-				"magnification or B-factor explain it.", seeming.measured[0]))
-		}
-		return p, err
+	// A motion counts only if it is still there when every fault of imaging is free to explain it.
+	if o.countReal(free.measured) == 0 {
+		o.noteLeftOut(p.measured[0], faultsOfPose, 1-free.measured[0]/p.measured[0])
+		return p, nil
 	}
-	p, m.findings.Components, err = o.withoutImaging(ctx, p, o.countReal(p.measured))
+	p, m.findings.Components, err = o.withoutImaging(ctx, p, evidence[0])
 	return p, err
 }
 

@@ -17,8 +17,9 @@ const (
 	// gain by fitting noise. A spread of variance v about a curve is worth (v − ln(1 + v))/2, so 0.01 is v = 0.2.
 	clearGain, chanceGain = 0.01, 30
 	// A curve that takes its stretches in the wrong order is about as likely as the right one, but longer. So each
-	// standard deviation of length costs this much log-likelihood a particle.
-	lengthCost = 0.002
+	// standard deviation of length costs this much log-likelihood a particle, and lengthGain in all, which is what it gains by
+	// fitting their noise.
+	lengthCost, lengthGain = 0.002, 2
 	// A loop can follow an open curve there and back. It counts as doing so from this ratio of their lengths.
 	doubledLength = 1.5
 	// A second motion must have this much of the noise's variance, and this share of the first's. Less may be no more
@@ -138,14 +139,12 @@ func (c *fitter) improvable(curve *Curve) bool {
 	if c.err != nil || curve.Broken() || curve.folded() {
 		return true
 	}
-	variances, axes, err := c.Variances(c.ctx)
+	covariance, err := c.Covariance(c.ctx)
 	if c.err = err; err != nil {
 		return false
 	}
-	var covariance mat.Dense
-	covariance.Product(axes, mat.NewDiagDense(c.Dims, variances), axes.T())
-	left, _ := curve.leaves(&covariance)
-	return left[0] > max(leastSecond, leastSecondShare*variances[0])
+	left, _ := curve.leaves(covariance)
+	return left[0] > max(leastSecond, leastSecondShare*c.variances[0])
 }
 
 // scattered returns an open curve along the first coordinate, with all the others as scatter.
@@ -165,7 +164,12 @@ func (c *fitter) scattered() Prior {
 
 // pair returns the best two motions at once, of which the second is the weaker.
 func (c *fitter) pair() Manifold {
-	best := c.race(c.pairStarts())
+	// Two curves have many nodes, so their starts are compared on fewer particles.
+	const enough = 1000
+	few := newFitter(c.ctx, c.About(enough), c.variances)
+	best := few.race(few.pairStarts())
+	c.err = cmp.Or(c.err, few.err)
+	best = c.fit(best.Manifold, trialSteps)
 	if m := best.Manifold; m[1].Variance() > m[0].Variance() {
 		m[0], m[1] = m[1], m[0]
 	}
@@ -236,10 +240,10 @@ func (c *fitter) pairStarts() (starts [][]Guess) {
 }
 
 // merit is the likelihood less the cost of the length.
-func (c candidate) merit() float64 {
-	merit := c.likelihood
-	for _, curve := range c.Manifold {
-		merit -= lengthCost * curve.Length()
+func (c *fitter) merit(of candidate) float64 {
+	merit := of.likelihood
+	for _, curve := range of.Manifold {
+		merit -= (lengthCost + lengthGain/float64(c.Total)) * curve.Length()
 	}
 	return merit
 }
@@ -247,7 +251,7 @@ func (c candidate) merit() float64 {
 // race fits every start a little, and the best of them to the end.
 func (c *fitter) race(starts [][]Guess) (best candidate) {
 	for _, guesses := range starts {
-		if next := c.fit(c.start(guesses), trialSteps); best.Manifold == nil || next.merit() > best.merit() {
+		if next := c.fit(c.start(guesses), trialSteps); best.Manifold == nil || c.merit(next) > c.merit(best) {
 			best = next
 		}
 	}
@@ -265,7 +269,7 @@ func (c *fitter) fit(m Manifold, steps int) candidate {
 // openOrLoop takes the loop if it is as likely, and particles lie all the way around it once.
 func (c *fitter) openOrLoop(open, loop candidate) candidate {
 	if cut := c.cut(loop); cut != nil {
-		if opened := c.race([][]Guess{{{false, cut}}}); opened.merit() > open.merit() {
+		if opened := c.race([][]Guess{{{false, cut}}}); c.merit(opened) > c.merit(open) {
 			return opened
 		}
 		return open

@@ -74,13 +74,15 @@ func precision[T float32 | float64](h []float64, row []T, dims int) {
 // Some returns the particles that are wanted, by their places among those of all processes.
 func (e *Evidence) Some(wanted func(place int) bool) *Evidence {
 	some := *e
-	some.Data, some.Weight, some.ContrastError, some.Total = nil, nil, nil, 0
+	some.Data, some.Weight, some.ContrastError, some.Places, some.First, some.Total = nil, nil, nil, nil, 0, 0
 	for place := range e.Total {
 		if !wanted(place) {
 			continue
 		}
 		some.Total++
-		if i := place - e.First; i >= 0 && i < e.Rows {
+		if i := place - e.First; i < 0 {
+			some.First++
+		} else if i < e.Rows {
 			some.Places, some.Data, some.Weight = append(some.Places, place), append(some.Data, e.Row(i)...), append(some.Weight, e.Weight[i])
 		}
 	}

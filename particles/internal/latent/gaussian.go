@@ -13,8 +13,19 @@ import (
 )
 
 // Variances returns the principal variances of the coordinates without their noise, largest first, and their axes as
-// columns. The covariance Λ solves the moment equations Σ H·Λ·H = Σ (b·bᵀ − H).
+// columns.
 func (e *Evidence) Variances(ctx context.Context) ([]float64, *mat.Dense, error) {
+	covariance, err := e.Covariance(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	values, axes := Eigen(covariance.RawMatrix().Data, e.Dims)
+	return values, axes, nil
+}
+
+// Covariance returns that of the coordinates without their noise: the Λ that solves the moment equations
+// Σ H·Λ·H = Σ (b·bᵀ − H).
+func (e *Evidence) Covariance(ctx context.Context) (*mat.Dense, error) {
 	width := e.Cols + 1
 	sums, err := samples.Sum(ctx, e.Comm, e.Rows, perTask, width*width, func(_, lo, hi int, sum []float64) {
 		rows, products := kernels.NewMatrix(hi-lo, width), kernels.NewMatrix(width, width)
@@ -27,7 +38,7 @@ func (e *Evidence) Variances(ctx context.Context) ([]float64, *mat.Dense, error)
 		kernels.Accumulate(sum, products.Data)
 	})
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	dims, pairs := e.Dims, e.Cols-e.Dims
 	left, right := mat.NewDense(pairs, pairs, nil), mat.NewVecDense(pairs, nil)
@@ -47,8 +58,7 @@ func (e *Evidence) Variances(ctx context.Context) ([]float64, *mat.Dense, error)
 	if packed.SolveVec(left, right) == nil { // evidence that says nothing leaves no variance
 		precision(covariance, append(make([]float64, dims), packed.RawVector().Data...), dims)
 	}
-	values, axes := Eigen(covariance, dims)
-	return values, axes, nil
+	return mat.NewDense(dims, dims, covariance), nil
 }
 
 // solve gives visit each particle's posterior under independent Gaussian priors with the given variances.
