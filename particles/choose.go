@@ -29,7 +29,9 @@ const (
 // contender is a prior that has been fitted to some particles, with its gain over a cloud on each sample of others.
 type contender struct {
 	latent.Prior
-	kind  landscape.Kind
+	kind landscape.Kind
+	// tree is what is scored for branches, whose prior is a curve that takes them in turn.
+	tree  latent.Tree
 	gains [samplesOfEach]float64
 }
 
@@ -39,10 +41,9 @@ func (o *ordering) choose(ctx context.Context, p *principal) (err error) {
 	proposal := latent.Proposal{Variances: p.variances, Open: o.opt.Topology != pipeline.Loop, Loop: o.opt.Topology != pipeline.Open}
 	rank := o.countReal(p.measured)
 	if proposal.Any = proposal.Open && proposal.Loop; rank > 1 {
-		if o.read, err = o.readShape(ctx, p, rank); err != nil {
+		if proposal.Guess, err = o.guess(ctx, p, rank); err != nil {
 			return err
 		}
-		proposal.Guess = &latent.Guess{Loop: o.read.Loop, T: o.read.T}
 	} else if proposal.Any {
 		proposal.Loop = false
 	}
@@ -88,13 +89,19 @@ func (o *ordering) choose(ctx context.Context, p *principal) (err error) {
 		}
 		best.Prior = priors[0]
 	}
+	if o.kind == landscape.Branches {
+		if o.branches, err = best.tree.Classify(ctx, p.Evidence, best.tree.Branch); err != nil {
+			return err
+		}
+		o.branchCount = best.tree.Branches
+	}
 	m.prior, err = latent.Finish(ctx, p.Evidence, p.variances, best.Prior)
 	return err
 }
 
 // admit removes the contenders that only mimic another, which the rule would prefer as the simpler. Enough points can pass
 // for any spread, so states must be likelier than all else, and two that share a motion no less likely than what has no
-// gaps. A curve can wind through two motions, or jump between two states, so it must be likelier than those.
+// gaps. A tree can fill a sheet, and a curve can wind through either, so each must be likelier than those.
 func admit(fields *[2][]contender, margin float64) {
 	best := func(wanted func(c contender) bool) (mean float64) {
 		for _, field := range fields {
@@ -113,15 +120,16 @@ func admit(fields *[2][]contender, margin float64) {
 	})
 	copies := best(func(c contender) bool { return c.kind == landscape.Copies })
 	states := best(func(c contender) bool { return c.kind == landscape.States }) > max(unbroken, copies)+margin
-	pairs := best(func(c contender) bool { return len(c.Manifold) > 1 })
-	curves := best(contender.isOneCurve)
+	curves, trees := best(contender.isOneCurve), best(func(c contender) bool { return c.kind == landscape.Branches })
+	richer := max(trees, best(func(c contender) bool { return len(c.Manifold) > 1 }))
+	forks := trees > best(func(c contender) bool { return len(c.Manifold) > 1 || c.Scatter != nil })+margin && !states
 	for k, field := range fields {
 		fields[k] = nil
 		for _, c := range field {
 			switch {
-			case c.kind == landscape.Copies && (states || copies < unbroken), c.Manifold[0].States && !states:
+			case c.kind == landscape.Copies && (states || copies < unbroken), c.Manifold[0].States && !states, c.kind == landscape.Branches && !forks:
 				continue
-			case c.isOneCurve() && (c.kind == landscape.Curve && curves < pairs || c.kind == landscape.States && !states && curves < pairs+margin):
+			case c.isOneCurve() && (c.kind == landscape.Curve && curves < richer || c.kind == landscape.States && !states && curves < richer+margin):
 				continue
 			case c.kind == landscape.States && !states: // its gaps are only wells
 				c.kind = landscape.Curve
@@ -132,7 +140,7 @@ func admit(fields *[2][]contender, margin float64) {
 }
 
 func (c contender) isOneCurve() bool {
-	return len(c.Manifold) == 1 && !c.Manifold[0].States && c.Scatter == nil
+	return c.kind != landscape.Branches && len(c.Manifold) == 1 && !c.Manifold[0].States && c.Scatter == nil
 }
 
 func (c contender) gain() (mean float64) {
@@ -175,18 +183,10 @@ func (o *ordering) contend(ctx context.Context, p *principal, proposal latent.Pr
 	if second := roundness * round[0]; len(round) == 1 {
 		lacking = (math.Log(1+second) - second/(1+second)) / 2
 	}
-	var tree latent.Prior
-	if at := slices.IndexFunc(priors, func(p latent.Prior) bool { return p.Manifold[0].States }); at >= 0 {
-		tree.Manifold = latent.Manifold{priors[at].Manifold[0].Joined()}
-	}
-	for _, prior := range priors {
-		c := contender{Prior: prior, kind: o.kindOf(prior)}
-		if c.kind == landscape.Cloud {
-			continue
-		}
-		// t threads the branches in turn, but it is the tree itself that must explain the particles.
-		if c.kind == landscape.Branches && tree.Manifold != nil {
-			prior = tree
+	for _, c := range contenders(priors) {
+		prior := c.Prior
+		if c.kind == landscape.Branches {
+			prior = c.tree.Prior
 		}
 		own, err := prior.Likelihoods(ctx, others)
 		if err != nil {
@@ -211,9 +211,29 @@ func (o *ordering) contend(ctx context.Context, p *principal, proposal latent.Pr
 	return field, nil
 }
 
+// contenders gives each prior its kind, and adds the tree through any states if that forks.
+func contenders(priors []latent.Prior) (all []contender) {
+	var curve latent.Prior
+	for _, prior := range priors {
+		c := contender{Prior: prior, kind: kindOf(prior)}
+		if c.isOneCurve() {
+			curve = prior
+		}
+		if c.kind != landscape.Cloud {
+			all = append(all, c)
+		}
+		if first := prior.Manifold[0]; first.States {
+			if tree := latent.TreeThrough(first); tree.Branches > 2 {
+				all = append(all, contender{Prior: curve, kind: landscape.Branches, tree: tree})
+			}
+		}
+	}
+	return all
+}
+
 // kindOf says which shape a prior stands for, or Cloud if none. A supple curve can thread states, go up and down branches,
 // or wind through a cloud, and is then no curve.
-func (o *ordering) kindOf(prior latent.Prior) landscape.Kind {
+func kindOf(prior latent.Prior) landscape.Kind {
 	m := prior.Manifold
 	if prior.Scatter != nil {
 		// Scatter is a cloud too. If it has one long direction it is a second motion, which other priors stand for.
@@ -234,15 +254,10 @@ func (o *ordering) kindOf(prior latent.Prior) landscape.Kind {
 		}
 		return landscape.Copies
 	}
-	if m[0].States {
+	switch {
+	case m[0].Broken():
 		return landscape.States
-	}
-	switch retraces, jumps := m[0].Retraced() > mostRetraced, m[0].Broken(); {
-	case (retraces || jumps) && prior.Scatter == nil && o.read.Shape == pipeline.ShapeBranches:
-		return landscape.Branches
-	case jumps:
-		return landscape.States
-	case retraces:
+	case m[0].Retraced() > mostRetraced:
 		return landscape.Cloud
 	}
 	return landscape.Curve

@@ -58,9 +58,10 @@ type ordering struct {
 	store          *samples.Store
 	mask, variance []float32
 	space          *components.Space
-	// read is what the pipeline saw in the latents of all processes' particles, and kind the shape that was chosen.
-	read reading
-	kind landscape.Kind
+	// kind is the shape that was chosen. If it is so many branches, each stored particle has one.
+	kind        landscape.Kind
+	branches    []int64
+	branchCount int
 	// notes says what imaging explained.
 	notes []string
 }

@@ -120,6 +120,15 @@ func TestTwoMotionsAndAMaskOnOne(t *testing.T) {
 	}
 	r = must(particles.Order(t.Context(), stack, opt))(t)
 	within(t, "the weaker motion's rank error under a mask", rankError(t, draw.Truth[1], r.T, false), 0, 0.14)
+
+	// The same mask in a box that is twice as wide, with some ringing.
+	const side = 48
+	padded := slices.Repeat([]float32{-0.02}, side*side*side)
+	for i, w := range opt.Mask {
+		padded[((i/24/24+12)*side+i/24%24+12)*side+i%24+12] = w
+	}
+	opt.Mask, opt.MaskPixelSize = padded, stack.PixelSize
+	within(t, "the rank error between the two masks", rankError(t, r.T, must(particles.Order(t.Context(), stack, opt))(t).T, false), 0, 0.03)
 }
 
 func TestRigid(t *testing.T) {

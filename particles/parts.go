@@ -38,7 +38,7 @@ func (o *ordering) divide(ctx context.Context, p *principal, beside *latent.Evid
 		d, err = intoStates(ctx, manifold, p.Evidence)
 	case o.kind == landscape.Branches:
 		var branches []int
-		if branches, err = manifold.NodeLabels(ctx, beside, o.read.Part[p.First:][:p.Rows], int(slices.Max(o.read.Part))+1); err == nil {
+		if branches, err = manifold.NodeLabels(ctx, beside, o.branches, o.branchCount); err == nil {
 			d = intoWells(manifold, p.Total, branches, pipeline.PartBranch)
 		}
 	case o.kind == landscape.States:

@@ -19,6 +19,9 @@ import (
 // batchBytes of samples are read before they are back-projected.
 const batchBytes = 32 << 20
 
+// spoilingPower is how many times the usual power an image may have and still count in a map. No contrast gives so much.
+const spoilingPower = 10
+
 // Maps is the reconstruction of a group of particles, with the molecule bright. Nothing is sharpened or filtered.
 type Maps struct {
 	// Side is the images', or less under Options.Resolution. PixelSize is in ångströms.
@@ -130,7 +133,7 @@ func (b *backProjector) sum(ctx context.Context, rows []int, advance func(int)) 
 		if err := b.store.Load(ctx, b.source, some, advance); err != nil {
 			return err
 		}
-		if err := consensus.MarkExtremePower(ctx, b.store, b.usual); err != nil {
+		if err := consensus.MarkExtremePower(ctx, b.store, b.usual, spoilingPower); err != nil {
 			return err
 		}
 		for _, p := range b.store.Particles {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spectral-seriation/seriate/formats"
 	"github.com/spectral-seriation/seriate/internal/particlesim"
+	"github.com/spectral-seriation/seriate/internal/robust"
 	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/particles"
 )
@@ -71,4 +72,37 @@ func TestReconstruct(t *testing.T) {
 	_, noise := small(t, "rigid", 2, func(c *particlesim.Case) { c.Rows, c.SNR = 400, 1e-9 })
 	within(t, "the FSC of noise", slices.Max(reconstruct(t, noise, [][]int{upTo(400)}, particles.Options{})[0].FSC[6:]), -0.2, 0.2)
 	wantError(t, particles.Reconstruct(t.Context(), stack, [][]int{{900}}, particles.Options{}, nil), "no row 900")
+}
+
+func TestBadImagesAreLeftOutAndScalesAreUsed(t *testing.T) {
+	long(t)
+	draw, stack := small(t, "rigid", 20, func(c *particlesim.Case) { c.Rows, c.SNR = 600, 0.03 })
+	type outcome struct {
+		full, frame []float32
+		leftOut     []int
+	}
+	reconstruct := func() (got outcome) {
+		must(0, particles.Reconstruct(t.Context(), stack, [][]int{robust.Evenly(draw.Rows, draw.Rows)}, particles.Options{}, func(_ int, m *particles.Maps) error {
+			frame, err := m.Filtered(t.Context(), must(m.Filter(t.Context()))(t))
+			got = outcome{slices.Clone(m.Full), slices.Clone(frame), m.LeftOut}
+			within(t, "the masked FSC's gain at the edge", m.MaskedFSC[11]-m.FSC[11], 0.01, 1)
+			return err
+		}))(t)
+		return got
+	}
+	clean, truth := reconstruct(), draw.Map([2]float64{})
+	within(t, "the frame's gain in correlation with the truth", correlation(clean.frame, truth)-correlation(clean.full, truth), 0.01, 1)
+
+	area := draw.Box * draw.Box
+	for row := 0; row < draw.Rows; row += 3 {
+		stack.Poses[row].Scale = -0.7
+		kernels.Scale(pixels(stack)[row*area:][:area], -0.7)
+	}
+	pixels(stack)[4*area+17], stack.Poses[8].DefocusU = 1e5, 1e30
+	spoilt := reconstruct()
+	if !slices.Equal(spoilt.leftOut, []int{4, 8}) {
+		t.Errorf("the rows %v were left out, want 4 and 8", spoilt.leftOut)
+	}
+	within(t, "the amplitude", kernels.Dot(spoilt.full, truth)/kernels.Dot(clean.full, truth), 0.98, 1.02)
+	within(t, "the correlation", correlation(spoilt.frame, clean.frame), 0.98, 1)
 }

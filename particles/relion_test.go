@@ -8,13 +8,17 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/spectral-seriation/seriate/formats"
 	"github.com/spectral-seriation/seriate/formats/detect"
 	"github.com/spectral-seriation/seriate/formats/mrc"
 	"github.com/spectral-seriation/seriate/internal/particlesim"
+	"github.com/spectral-seriation/seriate/internal/robust"
 	"github.com/spectral-seriation/seriate/internal/testenv"
 	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/metrics"
@@ -138,5 +142,28 @@ func TestStacksThatRELIONImaged(t *testing.T) {
 				within(t, "the barrier", barrier(r.Model), 1.5, 2.5)
 			}
 		})
+	}
+}
+
+func TestExpansionAgreesWithRELION(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	c, _ := particlesim.Lookup("particles-rigid")
+	c.Rows, c.Box = 3, 16
+	draw := c.Draw(1)
+	write(t, filepath.Join(dir, "particles.star"), draw.WriteSTAR)
+	write(t, filepath.Join(dir, "particles.mrcs"), func(w io.Writer) error { return draw.WriteStack(t.Context(), w, 0, 1) })
+	for _, group := range []string{"C2", "C7", "D2", "D5", "T", "O", "I", "I1", "I2", "I3", "I4"} {
+		execute(t, dir, "relion_particle_symmetry_expand", "--i", "particles.star", "--o", "theirs.star", "--sym", group)
+		table := must(detect.OpenParticleTable(t.Context(), filepath.Join(dir, "particles.star"), detect.Options{}))(t)
+		must(0, table.Expand(group))(t)
+		write(t, filepath.Join(dir, "ours.star"), func(w io.Writer) error { return table.WriteSubset(w, robust.Evenly(table.Len(), table.Len())) })
+		must(0, table.Close())(t)
+		ours, theirs := openStack(t, filepath.Join(dir, "ours.star")).Poses, openStack(t, filepath.Join(dir, "theirs.star")).Poses
+		if !slices.EqualFunc(ours, theirs, func(a, b formats.Pose) bool {
+			return a.Image == b.Image && a.Origin == b.Origin && floats.EqualApprox(widened(a.Rotation[:]), widened(b.Rotation[:]), 1e-4)
+		}) {
+			t.Errorf("%s: our %d rows differ from RELION's %d", group, len(ours), len(theirs))
+		}
 	}
 }

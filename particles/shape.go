@@ -64,35 +64,27 @@ func latents(ctx context.Context, e *latent.Evidence, rank int) (coordinates, pr
 	return e.Estimates(ctx, slices.Repeat([]float64{vagueVariance}, rank))
 }
 
-// reading is what the pipeline makes of the latents.
-type reading struct {
-	Shape pipeline.Shape
-	Loop  bool
-	T     []float64
-	Part  []int64
-}
-
-// readShape has the pipeline order the latents, which finds curves that wind too much to be guessed from the leading
-// coordinates, and trees.
-func (o *ordering) readShape(ctx context.Context, p *principal, rank int) (read reading, err error) {
+// guess has the pipeline order the latents, which finds curves that wind too much to be guessed from the leading coordinates.
+func (o *ordering) guess(ctx context.Context, p *principal, rank int) (*latent.Guess, error) {
 	own, _, err := p.Estimates(ctx, p.variances)
 	if err != nil {
-		return read, err
+		return nil, err
 	}
 	all, err := comm.Gather(o.comm, own)
 	if err != nil {
-		return read, err
+		return nil, err
 	}
+	var guess latent.Guess
 	if o.comm.IsRoot() {
 		found, err := pipeline.Order(ctx, table{all, p.Dims, rank}, pipeline.Options{
 			Rank: pipeline.RankNone, Topology: o.opt.Topology, Seed: o.opt.Seed, Threads: o.comm.Threads, Memory: o.comm.Memory,
 		})
 		if err != nil {
-			return read, err
+			return nil, err
 		}
-		read = reading{found.Shape, found.Topology == pipeline.Loop, found.T, found.Part}
+		guess = latent.Guess{Loop: found.Topology == pipeline.Loop, T: found.T}
 	}
-	return read, o.comm.Share(&read)
+	return &guess, o.comm.Share(&guess)
 }
 
 // table is a formats.Rows of the first columns of values in memory.

@@ -197,7 +197,8 @@ func (d desk) exportsMapsByPart(dir string) {
 	})
 	d.succeeds("export wells -o by-part --by-part --maps --average data/particles.mrcs")
 	d.holds("by-part", "export.json", "fsc.csv", "report.html", "averages.mrcs", "part-00.pkl", "part-00.star", "part-02.pkl", "part-02.star",
-		"map-00.mrc", "map-00-half1.mrc", "map-00-half2.mrc", "map-02.mrc", "map-02-half1.mrc", "map-02-half2.mrc")
+		"map-00.mrc", "map-00-half1.mrc", "map-00-half2.mrc", "map-02.mrc", "map-02-half1.mrc", "map-02-half2.mrc",
+		"frame-00.mrc", "frame-02.mrc", "fsc-masked.csv", "resolution.csv", "film.cxc")
 	d.succeeds("export wells -o thirds --bins 3 --equal count --maps")
 	d.sameFiles("by-part", "thirds", "map-00.mrc", "map-02.mrc", "map-02-half1.mrc")
 	d.mentions(string(d.read("by-part/fsc.csv")), "shell,resolution,map-00,map-02\n")

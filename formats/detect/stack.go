@@ -149,12 +149,10 @@ func (o *opener) completed(file *cs.File, path string) (*cs.File, string, error)
 				beside = append(beside, filepath.Join(filepath.Dir(o.path), name))
 			}
 		}
-		if len(beside) > 1 {
-			beside = slices.DeleteFunc(beside, func(path string) bool {
-				whole, err := joined(path)
-				return err != nil || len(whole.Lacks()) > 0
-			})
-		}
+		beside = slices.DeleteFunc(beside, func(path string) bool {
+			whole, err := joined(path)
+			return err != nil || len(whole.Lacks()) > 0
+		})
 		if len(beside) > 1 {
 			return nil, "", message.Errorf("%s all have the fields that it lacks; name one with {StackOptions.Passthrough}", strings.Join(beside, " and "))
 		} else if len(beside) == 1 {

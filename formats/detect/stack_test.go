@@ -1,6 +1,7 @@
 package detect_test
 
 import (
+	"bytes"
 	"fmt"
 	"math"
 	"os"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/spectral-seriation/seriate/formats"
 	"github.com/spectral-seriation/seriate/formats/detect"
+	"github.com/spectral-seriation/seriate/formats/mrc"
 	"github.com/spectral-seriation/seriate/internal/testenv"
 )
 
@@ -46,6 +48,7 @@ func TestStackFromBothKindsOfSTAR(t *testing.T) {
 			"2@a.mrcs 10 20 30 9000 7 3 -6 2", "1@a.mrcs 0 0 0 1 1 0 0 1", "2@a.mrcs 0 0 0 1 1 0 0 2"),
 	} {
 		stack := openStack(t, save(t, dir, name+".star", text), detect.StackOptions{})
+		first.Group = map[string]int32{"3.0": 1, "3.1": 7}[name]
 		if p := stack.Poses; p[0] != first || p[1].Voltage != 300 || p[1].Image != 2 || p[2].Image != 1 || stack.PixelSize != 1.5 {
 			t.Errorf("RELION %s: got %+v at %g Å", name, p, stack.PixelSize)
 		}
@@ -57,7 +60,7 @@ func TestStackRefusals(t *testing.T) {
 	images := save(t, dir, "a.mrcs", mrcFile(t, 0, 2, 4, 4))
 	save(t, dir, "b.mrcs", mrcFile(t, 0, 2, 6, 6))
 	save(t, dir, "oblong.mrcs", mrcFile(t, 0, 2, 4, 6))
-	optics, row := loop("optics", opticsLabels, "1 300 2.7 0.1 1.5", "2 300 2.7 0.1 1.6"), "1@a.mrcs 1 2 3 9000 1"
+	optics, row := loop("optics", opticsLabels, "1 300 2.7 0.1 1.5", "2 300 2.7 0.1 3"), "1@a.mrcs 1 2 3 9000 1"
 	for words, text := range map[string]string{
 		"no poses (_rlnAngleRot, _rlnAngleTilt)": optics + loop("particles", "ImageName AnglePsi DefocusU OpticsGroup", "1@a.mrcs 3 9000 1"),
 		"CTF lacks _rlnVoltage":                  loop("particles", posedLabels, row),
@@ -107,4 +110,36 @@ func TestDatasetAgreesWithCryoDRGN(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestWhatSingleParticlesMayHave(t *testing.T) {
+	dir := t.TempDir()
+	save(t, dir, "a.mrcs", mrcFile(t, 0, 3, 4, 4))
+	optics := loop("optics", opticsLabels+" CtfDataArePhaseFlipped", "1 300 2.7 0.1 7.012 0", "2 300 2.7 0.1 7 1")
+	stack := openStack(t, save(t, dir, "a.star", optics+loop("particles", posedLabels+" OriginZAngst CtfImage GroupName CtfScalefactor",
+		"1@a.mrcs 10 20 30 9000 1 0 m.ctf group_1 0.5", "2@a.mrcs 80 100 -60 9000 1 0 m.ctf group_1 1", "3@a.mrcs -40 60 170 9000 2 0 m.ctf group_1 1.2")),
+		detect.StackOptions{})
+	p := stack.Poses
+	if stack.PixelSize != 7 || p[0].PixelSize != 7.012 || p[2].PixelSize != 0 || p[0].Scale != 0.5 || p[1].Scale != 0 || p[1].PhaseFlipped || !p[2].PhaseFlipped {
+		t.Errorf("got %+v at %g Å", p, stack.PixelSize)
+	}
+}
+
+func TestATableOfAnotherBoxNeedsTheHeadersWord(t *testing.T) {
+	dir := t.TempDir()
+	path := save(t, dir, "a.star", loop("optics", opticsLabels+" ImageSize", "1 300 2.7 0.1 1.5 64")+loop("particles", posedLabels, "1@a.mrcs 1 2 3 9000 1"))
+	headed := func(pixel float64) []byte {
+		var file bytes.Buffer
+		check(t, mrc.Write(&file, []int{32, 32}, 1, pixel, make([]float32, 32*32)))
+		return file.Bytes()
+	}
+	for _, pixel := range []float64{3, 1.5} {
+		save(t, dir, "a.mrcs", headed(pixel))
+		if got := openStack(t, path, detect.StackOptions{}).PixelSize; got != pixel {
+			t.Errorf("the header says %g Å, and the stack has %g", pixel, got)
+		}
+	}
+	save(t, dir, "a.mrcs", headed(1))
+	_, _, err := detect.OpenStack(t.Context(), path, detect.StackOptions{})
+	wantError(t, err, "64 pixels", "they have 32", "is 3 Å")
 }

@@ -103,12 +103,11 @@ func generate(axes []axis) Group {
 			add(r)
 		}
 	}
-	generators := len(g)
 	for last := 1; last < len(g); last++ {
-		for i := 1; i <= last && i < generators; i++ {
+		for i := 1; i <= last; i++ {
 			add(g[i].Times(g[last]))
 		}
-		for j := min(last, generators) - 1; j > 0; j-- {
+		for j := last - 1; j > 0; j-- {
 			add(g[last].Times(g[j]))
 		}
 	}

@@ -15,7 +15,7 @@ func filmed(t *testing.T) Run {
 	for frame, x := range []int{4, 11} {
 		values := make([]float32, side*side*side)
 		values[(3*side+5)*side+x] = 1
-		run.Film.Add(float64(frame), values, side, 2, []float64{1, 1, 1, 1, 0.6, 0.4, 0.9})
+		run.Film.Insert(frame, float64(frame), values, side, 2, []float64{1, 1, 1, 1, 0.6, 0.4, 0.9})
 	}
 	return run
 }

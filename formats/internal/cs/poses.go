@@ -86,7 +86,7 @@ func (s *sideBySide) ReadAt(p []byte, at int64) (int, error) {
 // Poses returns each record's pose and CTF.
 func (f *File) Poses(ctx context.Context) (*poses.Table, error) {
 	if missing := f.Lacks(); len(missing) > 0 {
-		return nil, message.Errorf("it lacks %s; give the particles of a 3-D refinement, with the job's passthrough file beside them "+
+		return nil, message.Errorf("it lacks %s; give the particles of a 3-D refinement, with the same job's passthrough file beside them "+
 			"or named by {StackOptions.Passthrough}", strings.Join(missing, ", "))
 	}
 	var record []byte

@@ -95,11 +95,12 @@ func UsualPower(ctx context.Context, s *samples.Store) (float64, error) {
 	return usual, nil
 }
 
-// MarkExtremePower marks the images that would swamp the mean, such as those of gold or hot pixels, and blank ones.
-func MarkExtremePower(ctx context.Context, s *samples.Store, usual float64) error {
+// MarkExtremePower marks the images that have over ratio times the usual power, such as those of gold or hot pixels, and
+// blank ones.
+func MarkExtremePower(ctx context.Context, s *samples.Store, usual, ratio float64) error {
 	varying, _, err := energies(ctx, s)
 	for i, e := range varying {
-		if p := &s.Particles[i]; !(e < powerRatio*usual && e > usual/(powerRatio*powerRatio)) {
+		if p := &s.Particles[i]; !(e < ratio*usual && e > usual/(ratio*ratio)) {
 			p.Spoiled, p.Junk, p.LeftOut = true, true, true
 		}
 	}
@@ -111,7 +112,7 @@ func markExtremePower(ctx context.Context, s *samples.Store) error {
 	if err != nil {
 		return err
 	}
-	return MarkExtremePower(ctx, s, usual)
+	return MarkExtremePower(ctx, s, usual, powerRatio)
 }
 
 // Halves holds, for each half set, the grid of Σ CTF · value and Σ CTF².

@@ -99,19 +99,23 @@ func Line(ctx context.Context, all *Evidence, variances []float64, loop bool) (P
 	return Prior{Manifold: c.fit(c.start(c.curveStarts()[loop][0]), trialSteps).Manifold}, c.err
 }
 
-// Finish fits a chosen prior to all the particles. They may show more states than some did.
+// Finish fits a chosen prior to more of the particles. They may show more states than some did.
 func Finish(ctx context.Context, all *Evidence, variances []float64, p Prior) (Prior, error) {
 	for _, curve := range p.Manifold {
 		if curve.stiffness = stiff; curve.Loop {
 			curve.stiffness = stiffLoop
 		}
 	}
-	if !p.Manifold[0].States {
-		return p, nil
+	const enoughForCurves, enoughForStates = 4000, 20_000
+	if p.Manifold[0].States {
+		c := newFitter(ctx, all.About(enoughForStates), variances)
+		return Prior{Manifold: c.grow(c.fit(p.Manifold, finalSteps), mostStates).Manifold}, c.err
 	}
-	const enough = 20_000
-	c := newFitter(ctx, all.About(enough), variances)
-	return Prior{Manifold: c.grow(c.fit(p.Manifold, finalSteps), mostStates).Manifold}, c.err
+	some, _, err := all.About(enoughForCurves).Without(ctx, p.Scatter)
+	if err == nil {
+		_, err = p.Fit(ctx, some, finalSteps)
+	}
+	return p, err
 }
 
 // curve returns the best single one. A loop can follow an open curve there and back, so it does not win a tie.

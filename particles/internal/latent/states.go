@@ -5,8 +5,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/graph/path"
-	graph "gonum.org/v1/gonum/graph/simple"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spectral-seriation/seriate/kernels"
@@ -147,38 +145,4 @@ func (c *Curve) sortStates() {
 			}
 		}
 	}
-}
-
-// Joined returns the states spread along the shortest tree through them: each over the nearer half of its edges, and as far
-// beyond it at a tip.
-func (c *Curve) Joined() *Curve {
-	const nodesOfHalf = 3
-	count, dims := c.Points.Dims()
-	edges := graph.NewWeightedUndirectedGraph(0, math.Inf(1))
-	for i := range count {
-		for j := range i {
-			edges.SetWeightedEdge(graph.WeightedEdge{F: graph.Node(i), T: graph.Node(j), W: floats.Distance(c.Points.RawRowView(i), c.Points.RawRowView(j), 2)})
-		}
-	}
-	tree := graph.NewWeightedUndirectedGraph(0, math.Inf(1))
-	path.Kruskal(tree, edges)
-	var points, shares []float64
-	for i := range count {
-		var steps [][]float64
-		for j := range count {
-			if tree.HasEdgeBetween(int64(i), int64(j)) {
-				steps = append(steps, floats.SubTo(make([]float64, dims), c.Points.RawRowView(j), c.Points.RawRowView(i)))
-			}
-		}
-		if len(steps) == 1 {
-			steps = append(steps, floats.ScaleTo(make([]float64, dims), -1, steps[0]))
-		}
-		for _, step := range steps {
-			for node := range nodesOfHalf {
-				points = append(points, floats.AddScaledTo(make([]float64, dims), c.Points.RawRowView(i), (float64(node)+0.5)/nodesOfHalf/2, step)...)
-				shares = append(shares, c.Share[i]/float64(nodesOfHalf*len(steps)))
-			}
-		}
-	}
-	return &Curve{Points: mat.NewDense(len(shares), dims, points), Share: shares}
 }
