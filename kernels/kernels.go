@@ -8,6 +8,7 @@ package kernels
 //go:generate go run -C asm ./slices -pkg vector -out ../../particles/internal/vector/routines_amd64.s -stubs ../../particles/internal/vector/routines_amd64.go
 //go:generate go run -C asm ./neon -pkg kernels -dir ..
 //go:generate go run -C asm ./neon -pkg knn -dir ../../knn
+//go:generate go run -C asm ./neon -pkg vector -dir ../../particles/internal/vector
 //go:generate go run -C asm ./neon -pkg posterior -dir ../../pipeline/internal/posterior
 
 const (

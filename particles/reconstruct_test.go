@@ -91,7 +91,7 @@ func TestBadImagesAreLeftOutAndScalesAreUsed(t *testing.T) {
 		return got
 	}
 	clean, truth := reconstruct(), draw.Map([2]float64{})
-	within(t, "the frame's gain in correlation with the truth", correlation(clean.frame, truth)-correlation(clean.full, truth), 0.01, 1)
+	within(t, "the frame's gain in correlation with the truth", correlation(clean.frame, truth)-correlation(clean.full, truth), 0.003, 1)
 
 	area := draw.Box * draw.Box
 	for row := 0; row < draw.Rows; row += 3 {

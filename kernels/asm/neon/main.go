@@ -1,4 +1,4 @@
-// Command neon writes the arm64 assembly of packages kernels, knn and posterior. Run it with go generate ./kernels.
+// Command neon writes the arm64 assembly of packages kernels, knn, posterior and vector. Run it with go generate ./kernels.
 //
 // Routines trust their arguments, and strides count elements. Here, unlike in Go's assembly, the destination comes
 // first. NEON has no masks, so the end of a row is loaded into part of a vector and goes through the same instructions
@@ -25,6 +25,7 @@ func main() {
 	routines, ok := map[string][]func(){
 		"kernels":   {products, transpose, nearest, exp, softmin, center, project, vectorOperations, sparse},
 		"knn":       {treeScans},
+		"vector":    {sliceLoops},
 		"posterior": {exponentiate, displace, pull},
 	}[*pkg]
 	if !ok {

@@ -1,5 +1,5 @@
-// Command slices generates the loops of particles/internal/vector. They wait on memory more than on arithmetic, so
-// processors with AVX-512 use the same AVX2 code.
+// Command slices generates the loops of particles/internal/vector. Those on sixteen maps at once also have a version
+// for AVX-512; the others wait on memory, and use AVX2 there too.
 package main
 
 import (
@@ -37,6 +37,10 @@ func main() {
 	pack()
 	narrow()
 	products()
+	gather512()
+	dot512()
+	scatter512()
+	squares512()
 	Generate()
 }
 
@@ -82,9 +86,11 @@ func words(x uint32) Mem {
 
 func floats(x float64) Mem { return words(math.Float32bits(float32(x))) }
 
-func declare(name, parameters string) {
+func declare(name, parameters string) { declareAs(name+"Vector", parameters) }
+
+func declareAs(name, parameters string) {
 	taken = 0
-	TEXT(name+"AVX2", NOSPLIT, "func("+parameters+")")
+	TEXT(name, NOSPLIT, "func("+parameters+")")
 	Pragma("noescape")
 }
 

@@ -5,49 +5,61 @@
 package vector
 
 //go:noescape
-func sineAVX2(dst *float32, kx *float32, ky *float32, c *[7]float32, n int)
+func sineVector(dst *float32, kx *float32, ky *float32, c *[7]float32, n int)
 
 //go:noescape
-func unpackAVX2(b *float32, values *uint32, ctf *uint16, scale *float32, ahead int, n int)
+func unpackVector(b *float32, values *uint32, ctf *uint16, scale *float32, ahead int, n int)
 
 //go:noescape
-func nearestAVX2(b *float32, kx *float32, ky *float32, plane *[6]float32, rows *int32, side int, n int)
+func nearestVector(b *float32, kx *float32, ky *float32, plane *[6]float32, rows *int32, side int, n int)
 
 //go:noescape
-func cornersAVX2(b *float32, kx *float32, ky *float32, plane *[6]float32, rows *int32, side int, n int)
+func cornersVector(b *float32, kx *float32, ky *float32, plane *[6]float32, rows *int32, side int, n int)
 
 //go:noescape
-func gatherAVX2(dst *float32, grid *float32, b *float32, n int)
+func gatherVector(dst *float32, grid *float32, b *float32, n int)
 
 //go:noescape
-func dotAVX2(sum *[16]float32, grid *float32, b *float32, n int)
+func dotVector(sum *[16]float32, grid *float32, b *float32, n int)
 
 //go:noescape
-func scatterAVX2(grid *float32, b *float32, by *[16]float32, n int)
+func scatterVector(grid *float32, b *float32, by *[16]float32, n int)
 
 //go:noescape
-func spreadAVX2(grid *float32, b *float32, n int)
+func spreadVector(grid *float32, b *float32, n int)
 
 //go:noescape
-func interpolateAVX2(re *float32, im *float32, grid *float32, b *float32, n int)
+func interpolateVector(re *float32, im *float32, grid *float32, b *float32, n int)
 
 //go:noescape
-func filterAVX2(dst *float32, src *float32, gains *float32, shells *uint16, scale *float32, n int)
+func filterVector(dst *float32, src *float32, gains *float32, shells *uint16, scale *float32, n int)
 
 //go:noescape
-func shellProductsAVX2(sums *float32, x *float32, y *float32, shells *uint16, n int)
+func shellProductsVector(sums *float32, x *float32, y *float32, shells *uint16, n int)
 
 //go:noescape
-func multiplyAVX2(dst *float32, x *float32, y *float32, n int)
+func multiplyVector(dst *float32, x *float32, y *float32, n int)
 
 //go:noescape
-func rotateAVX2(re *float32, im *float32, cos *float32, sin *float32, n int)
+func rotateVector(re *float32, im *float32, cos *float32, sin *float32, n int)
 
 //go:noescape
-func packAVX2(dst *uint32, re *float32, im *float32, n int)
+func packVector(dst *uint32, re *float32, im *float32, n int)
 
 //go:noescape
-func narrowAVX2(dst *uint16, src *float32, n int)
+func narrowVector(dst *uint16, src *float32, n int)
 
 //go:noescape
-func productsAVX2(sums *float32, x *float32, y *float32, n int)
+func productsVector(sums *float32, x *float32, y *float32, n int)
+
+//go:noescape
+func gatherAVX512(dst *float32, grid *float32, b *float32, n int)
+
+//go:noescape
+func dotAVX512(sum *[16]float32, grid *float32, b *float32, n int)
+
+//go:noescape
+func scatterAVX512(grid *float32, b *float32, by *[16]float32, n int)
+
+//go:noescape
+func squaresAVX512(sums *float32, x *float32, n int)

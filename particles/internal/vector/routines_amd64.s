@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func sineAVX2(dst *float32, kx *float32, ky *float32, c *[7]float32, n int)
+// func sineVector(dst *float32, kx *float32, ky *float32, c *[7]float32, n int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·sineAVX2(SB), NOSPLIT, $0-40
+TEXT ·sineVector(SB), NOSPLIT, $0-40
 	MOVQ         dst+0(FP), AX
 	MOVQ         kx+8(FP), CX
 	MOVQ         ky+16(FP), DX
@@ -92,9 +92,9 @@ DATA all40490fdb<>+16(SB)/8, $0x40490fdb40490fdb
 DATA all40490fdb<>+24(SB)/8, $0x40490fdb40490fdb
 GLOBL all40490fdb<>(SB), RODATA|NOPTR, $32
 
-// func unpackAVX2(b *float32, values *uint32, ctf *uint16, scale *float32, ahead int, n int)
+// func unpackVector(b *float32, values *uint32, ctf *uint16, scale *float32, ahead int, n int)
 // Requires: AVX, AVX2, MMX+
-TEXT ·unpackAVX2(SB), NOSPLIT, $0-48
+TEXT ·unpackVector(SB), NOSPLIT, $0-48
 	MOVQ b+0(FP), AX
 	MOVQ values+8(FP), CX
 	MOVQ ctf+16(FP), DX
@@ -131,9 +131,9 @@ DATA allffff0000<>+16(SB)/8, $0xffff0000ffff0000
 DATA allffff0000<>+24(SB)/8, $0xffff0000ffff0000
 GLOBL allffff0000<>(SB), RODATA|NOPTR, $32
 
-// func nearestAVX2(b *float32, kx *float32, ky *float32, plane *[6]float32, rows *int32, side int, n int)
+// func nearestVector(b *float32, kx *float32, ky *float32, plane *[6]float32, rows *int32, side int, n int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·nearestAVX2(SB), NOSPLIT, $0-56
+TEXT ·nearestVector(SB), NOSPLIT, $0-56
 	MOVQ         b+0(FP), AX
 	MOVQ         kx+8(FP), CX
 	MOVQ         ky+16(FP), DX
@@ -192,9 +192,9 @@ DATA all3f800000<>+16(SB)/8, $0x3f8000003f800000
 DATA all3f800000<>+24(SB)/8, $0x3f8000003f800000
 GLOBL all3f800000<>(SB), RODATA|NOPTR, $32
 
-// func cornersAVX2(b *float32, kx *float32, ky *float32, plane *[6]float32, rows *int32, side int, n int)
+// func cornersVector(b *float32, kx *float32, ky *float32, plane *[6]float32, rows *int32, side int, n int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·cornersAVX2(SB), NOSPLIT, $0-56
+TEXT ·cornersVector(SB), NOSPLIT, $0-56
 	MOVQ         b+0(FP), AX
 	MOVQ         kx+8(FP), CX
 	MOVQ         ky+16(FP), DX
@@ -278,9 +278,9 @@ DATA all00000001<>+16(SB)/8, $0x0000000100000001
 DATA all00000001<>+24(SB)/8, $0x0000000100000001
 GLOBL all00000001<>(SB), RODATA|NOPTR, $32
 
-// func gatherAVX2(dst *float32, grid *float32, b *float32, n int)
+// func gatherVector(dst *float32, grid *float32, b *float32, n int)
 // Requires: AVX, MMX+
-TEXT ·gatherAVX2(SB), NOSPLIT, $0-32
+TEXT ·gatherVector(SB), NOSPLIT, $0-32
 	MOVQ dst+0(FP), AX
 	MOVQ grid+8(FP), CX
 	MOVQ b+16(FP), DX
@@ -316,9 +316,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func dotAVX2(sum *[16]float32, grid *float32, b *float32, n int)
+// func dotVector(sum *[16]float32, grid *float32, b *float32, n int)
 // Requires: AVX, FMA3, MMX+
-TEXT ·dotAVX2(SB), NOSPLIT, $0-32
+TEXT ·dotVector(SB), NOSPLIT, $0-32
 	MOVQ    sum+0(FP), AX
 	MOVQ    grid+8(FP), CX
 	MOVQ    b+16(FP), DX
@@ -357,9 +357,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func scatterAVX2(grid *float32, b *float32, by *[16]float32, n int)
+// func scatterVector(grid *float32, b *float32, by *[16]float32, n int)
 // Requires: AVX, FMA3, MMX+
-TEXT ·scatterAVX2(SB), NOSPLIT, $0-32
+TEXT ·scatterVector(SB), NOSPLIT, $0-32
 	MOVQ    grid+0(FP), AX
 	MOVQ    b+8(FP), CX
 	MOVQ    by+16(FP), DX
@@ -400,9 +400,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func spreadAVX2(grid *float32, b *float32, n int)
+// func spreadVector(grid *float32, b *float32, n int)
 // Requires: AVX
-TEXT ·spreadAVX2(SB), NOSPLIT, $0-24
+TEXT ·spreadVector(SB), NOSPLIT, $0-24
 	MOVQ grid+0(FP), AX
 	MOVQ b+8(FP), CX
 	MOVQ n+16(FP), BX
@@ -453,9 +453,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func interpolateAVX2(re *float32, im *float32, grid *float32, b *float32, n int)
+// func interpolateVector(re *float32, im *float32, grid *float32, b *float32, n int)
 // Requires: AVX, FMA3
-TEXT ·interpolateAVX2(SB), NOSPLIT, $0-40
+TEXT ·interpolateVector(SB), NOSPLIT, $0-40
 	MOVQ re+0(FP), AX
 	MOVQ im+8(FP), CX
 	MOVQ grid+16(FP), DX
@@ -501,9 +501,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func filterAVX2(dst *float32, src *float32, gains *float32, shells *uint16, scale *float32, n int)
+// func filterVector(dst *float32, src *float32, gains *float32, shells *uint16, scale *float32, n int)
 // Requires: AVX
-TEXT ·filterAVX2(SB), NOSPLIT, $0-48
+TEXT ·filterVector(SB), NOSPLIT, $0-48
 	MOVQ dst+0(FP), AX
 	MOVQ src+8(FP), CX
 	MOVQ gains+16(FP), DX
@@ -534,9 +534,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func shellProductsAVX2(sums *float32, x *float32, y *float32, shells *uint16, n int)
+// func shellProductsVector(sums *float32, x *float32, y *float32, shells *uint16, n int)
 // Requires: AVX, FMA3
-TEXT ·shellProductsAVX2(SB), NOSPLIT, $0-40
+TEXT ·shellProductsVector(SB), NOSPLIT, $0-40
 	MOVQ sums+0(FP), AX
 	MOVQ x+8(FP), CX
 	MOVQ y+16(FP), DX
@@ -567,9 +567,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func multiplyAVX2(dst *float32, x *float32, y *float32, n int)
+// func multiplyVector(dst *float32, x *float32, y *float32, n int)
 // Requires: AVX
-TEXT ·multiplyAVX2(SB), NOSPLIT, $0-32
+TEXT ·multiplyVector(SB), NOSPLIT, $0-32
 	MOVQ dst+0(FP), AX
 	MOVQ x+8(FP), CX
 	MOVQ y+16(FP), DX
@@ -586,9 +586,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func rotateAVX2(re *float32, im *float32, cos *float32, sin *float32, n int)
+// func rotateVector(re *float32, im *float32, cos *float32, sin *float32, n int)
 // Requires: AVX, FMA3
-TEXT ·rotateAVX2(SB), NOSPLIT, $0-40
+TEXT ·rotateVector(SB), NOSPLIT, $0-40
 	MOVQ re+0(FP), AX
 	MOVQ im+8(FP), CX
 	MOVQ cos+16(FP), DX
@@ -613,9 +613,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func packAVX2(dst *uint32, re *float32, im *float32, n int)
+// func packVector(dst *uint32, re *float32, im *float32, n int)
 // Requires: AVX, AVX2
-TEXT ·packAVX2(SB), NOSPLIT, $0-32
+TEXT ·packVector(SB), NOSPLIT, $0-32
 	MOVQ dst+0(FP), AX
 	MOVQ re+8(FP), CX
 	MOVQ im+16(FP), DX
@@ -642,9 +642,9 @@ DATA all00008000<>+16(SB)/8, $0x0000800000008000
 DATA all00008000<>+24(SB)/8, $0x0000800000008000
 GLOBL all00008000<>(SB), RODATA|NOPTR, $32
 
-// func narrowAVX2(dst *uint16, src *float32, n int)
+// func narrowVector(dst *uint16, src *float32, n int)
 // Requires: AVX, AVX2
-TEXT ·narrowAVX2(SB), NOSPLIT, $0-24
+TEXT ·narrowVector(SB), NOSPLIT, $0-24
 	MOVQ dst+0(FP), AX
 	MOVQ src+8(FP), CX
 	MOVQ n+16(FP), BX
@@ -663,9 +663,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func productsAVX2(sums *float32, x *float32, y *float32, n int)
+// func productsVector(sums *float32, x *float32, y *float32, n int)
 // Requires: AVX, FMA3
-TEXT ·productsAVX2(SB), NOSPLIT, $0-32
+TEXT ·productsVector(SB), NOSPLIT, $0-32
 	MOVQ    sums+0(FP), AX
 	MOVQ    x+8(FP), CX
 	MOVQ    y+16(FP), DX
@@ -711,5 +711,170 @@ loop:
 	VMOVUPS      Y5, 320(AX)
 	VMOVUPS      Y6, 384(AX)
 	VMOVUPS      Y7, 448(AX)
+	VZEROUPPER
+	RET
+
+// func gatherAVX512(dst *float32, grid *float32, b *float32, n int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·gatherAVX512(SB), NOSPLIT, $0-32
+	MOVQ  dst+0(FP), AX
+	MOVQ  grid+8(FP), CX
+	MOVQ  b+16(FP), DX
+	MOVL  $0x00007fff, BX
+	KMOVW BX, K1
+	MOVQ  n+24(FP), SI
+	XORQ  BX, BX
+
+loop:
+	MOVL         3648(DX)(BX*4), DI
+	SHLQ         $0x07, DI
+	PREFETCHT0   (CX)(DI*1)
+	PREFETCHT0   64(CX)(DI*1)
+	MOVL         3584(DX)(BX*4), DI
+	SHLQ         $0x07, DI
+	VBROADCASTSS 512(DX)(BX*4), Z0
+	VBROADCASTSS 1024(DX)(BX*4), Z1
+	VBROADCASTSS (DX)(BX*4), Z2
+	VMULPS.BCST  1536(DX)(BX*4), Z1, Z1
+	VMULPS       (CX)(DI*1), Z2, K1, Z0
+	VMOVUPS      Z0, (AX)
+	VMULPS       64(CX)(DI*1), Z2, K1, Z1
+	VMOVUPS      Z1, 64(AX)
+	ADDQ         $0x00000080, AX
+	ADDQ         $0x01, BX
+	CMPQ         BX, SI
+	JLT          loop
+	VZEROUPPER
+	RET
+
+// func dotAVX512(sum *[16]float32, grid *float32, b *float32, n int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·dotAVX512(SB), NOSPLIT, $0-32
+	MOVQ    sum+0(FP), AX
+	MOVQ    grid+8(FP), CX
+	MOVQ    b+16(FP), DX
+	VMOVUPS (AX), Z3
+	VPXORD  Z4, Z4, Z4
+	MOVQ    n+24(FP), SI
+	XORQ    BX, BX
+
+loop:
+	MOVL         3648(DX)(BX*4), DI
+	SHLQ         $0x07, DI
+	PREFETCHT0   (CX)(DI*1)
+	PREFETCHT0   64(CX)(DI*1)
+	MOVL         3584(DX)(BX*4), DI
+	SHLQ         $0x07, DI
+	VBROADCASTSS 512(DX)(BX*4), Z0
+	VBROADCASTSS 1024(DX)(BX*4), Z1
+	VBROADCASTSS (DX)(BX*4), Z2
+	VMULPS.BCST  1536(DX)(BX*4), Z1, Z1
+	VMULPS       Z2, Z0, Z0
+	VFMADD231PS  (CX)(DI*1), Z0, Z3
+	VMULPS       Z2, Z1, Z1
+	VFMADD231PS  64(CX)(DI*1), Z1, Z4
+	ADDQ         $0x01, BX
+	CMPQ         BX, SI
+	JLT          loop
+	VADDPS       Z3, Z4, Z3
+	VMOVUPS      Z3, (AX)
+	VZEROUPPER
+	RET
+
+// func scatterAVX512(grid *float32, b *float32, by *[16]float32, n int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·scatterAVX512(SB), NOSPLIT, $0-32
+	MOVQ    grid+0(FP), AX
+	MOVQ    b+8(FP), CX
+	MOVQ    by+16(FP), DX
+	VMOVUPS (DX), Z3
+	MOVQ    n+24(FP), BX
+	XORQ    DX, DX
+
+loop:
+	MOVL         3648(CX)(DX*4), SI
+	SHLQ         $0x07, SI
+	PREFETCHT0   (AX)(SI*1)
+	PREFETCHT0   64(AX)(SI*1)
+	MOVL         3584(CX)(DX*4), SI
+	SHLQ         $0x07, SI
+	VBROADCASTSS 512(CX)(DX*4), Z0
+	VBROADCASTSS 1024(CX)(DX*4), Z1
+	VBROADCASTSS (CX)(DX*4), Z2
+	VMULPS.BCST  1536(CX)(DX*4), Z1, Z1
+	VMULPS       Z2, Z0, Z0
+	VFMADD213PS  (AX)(SI*1), Z3, Z0
+	VMOVUPS      Z0, (AX)(SI*1)
+	VMULPS       Z2, Z1, Z1
+	VFMADD213PS  64(AX)(SI*1), Z3, Z1
+	VMOVUPS      Z1, 64(AX)(SI*1)
+	ADDQ         $0x01, DX
+	CMPQ         DX, BX
+	JLT          loop
+	VZEROUPPER
+	RET
+
+// func squaresAVX512(sums *float32, x *float32, n int)
+// Requires: AVX, AVX512F
+TEXT ·squaresAVX512(SB), NOSPLIT, $0-24
+	MOVQ    sums+0(FP), AX
+	MOVQ    x+8(FP), CX
+	VMOVUPS (AX), Z16
+	VMOVUPS 64(AX), Z17
+	VMOVUPS 128(AX), Z18
+	VMOVUPS 192(AX), Z19
+	VMOVUPS 256(AX), Z20
+	VMOVUPS 320(AX), Z21
+	VMOVUPS 384(AX), Z22
+	VMOVUPS 448(AX), Z23
+	VMOVUPS 512(AX), Z24
+	VMOVUPS 576(AX), Z25
+	VMOVUPS 640(AX), Z26
+	VMOVUPS 704(AX), Z27
+	VMOVUPS 768(AX), Z28
+	VMOVUPS 832(AX), Z29
+	VMOVUPS 896(AX), Z30
+	VMOVUPS 960(AX), Z31
+	MOVQ    n+16(FP), BX
+	XORQ    DX, DX
+
+loop:
+	VMOVUPS          (CX), Z0
+	VFMADD231PS.BCST (CX), Z0, Z16
+	VFMADD231PS.BCST 4(CX), Z0, Z17
+	VFMADD231PS.BCST 8(CX), Z0, Z18
+	VFMADD231PS.BCST 12(CX), Z0, Z19
+	VFMADD231PS.BCST 16(CX), Z0, Z20
+	VFMADD231PS.BCST 20(CX), Z0, Z21
+	VFMADD231PS.BCST 24(CX), Z0, Z22
+	VFMADD231PS.BCST 28(CX), Z0, Z23
+	VFMADD231PS.BCST 32(CX), Z0, Z24
+	VFMADD231PS.BCST 36(CX), Z0, Z25
+	VFMADD231PS.BCST 40(CX), Z0, Z26
+	VFMADD231PS.BCST 44(CX), Z0, Z27
+	VFMADD231PS.BCST 48(CX), Z0, Z28
+	VFMADD231PS.BCST 52(CX), Z0, Z29
+	VFMADD231PS.BCST 56(CX), Z0, Z30
+	VFMADD231PS.BCST 60(CX), Z0, Z31
+	ADDQ             $0x40, CX
+	ADDQ             $0x01, DX
+	CMPQ             DX, BX
+	JLT              loop
+	VMOVUPS          Z16, (AX)
+	VMOVUPS          Z17, 64(AX)
+	VMOVUPS          Z18, 128(AX)
+	VMOVUPS          Z19, 192(AX)
+	VMOVUPS          Z20, 256(AX)
+	VMOVUPS          Z21, 320(AX)
+	VMOVUPS          Z22, 384(AX)
+	VMOVUPS          Z23, 448(AX)
+	VMOVUPS          Z24, 512(AX)
+	VMOVUPS          Z25, 576(AX)
+	VMOVUPS          Z26, 640(AX)
+	VMOVUPS          Z27, 704(AX)
+	VMOVUPS          Z28, 768(AX)
+	VMOVUPS          Z29, 832(AX)
+	VMOVUPS          Z30, 896(AX)
+	VMOVUPS          Z31, 960(AX)
 	VZEROUPPER
 	RET

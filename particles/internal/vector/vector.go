@@ -1,5 +1,5 @@
 // Package vector holds the inner loops between the samples of an image's transform and the voxels of a map's. Each
-// runs as AVX2 or as plain Go, following kernels.Name.
+// runs as AVX-512, AVX2, NEON or plain Go, following kernels.Name.
 //
 // A grid is the half z ≥ 0 of a transform, so a sample that falls below it is mirrored and conjugated. A wide grid
 // holds Lanes maps at once, each voxel as Lanes real parts and then Lanes imaginary parts: a sample then costs two
@@ -57,7 +57,7 @@ func widen(x uint16) float32 { return math.Float32frombits(uint32(x) << 16) }
 // Sine sets dst = sin π(c₀ + c₁x + c₂y + c₃x² + c₄xy + c₅y² + c₆(x² + y²)²).
 func Sine(dst, x, y []float32, c *[7]float32) {
 	if n := len(dst); assembly && n > 0 {
-		sineAVX2(&dst[0], &x[:n][0], &y[:n][0], c, n)
+		sineVector(&dst[0], &x[:n][0], &y[:n][0], c, n)
 		return
 	}
 	sinePlain(dst, x, y, c)
@@ -67,7 +67,7 @@ func Sine(dst, x, y []float32, c *[7]float32) {
 // those that lie so far ahead.
 func (b *Block) Unpack(values []uint32, weights []uint16, scale []float32, ahead int) {
 	if n := len(b.Re[:len(values)]); assembly {
-		unpackAVX2(&b.Weight[0], &values[0], &weights[:n][0], &scale[:n][0], ahead, n)
+		unpackVector(&b.Weight[0], &values[0], &weights[:n][0], &scale[:n][0], ahead, n)
 		return
 	}
 	b.unpackPlain(values, weights, scale)
@@ -76,7 +76,7 @@ func (b *Block) Unpack(values []uint32, weights []uint16, scale []float32, ahead
 // Nearest finds the voxel nearest to each sample, for Gather, Dot and Scatter.
 func (b *Block) Nearest(kx, ky []float32, plane *Plane, l *Layout) {
 	if b.n = len(b.Re[:len(kx)]); assembly {
-		nearestAVX2(&b.Weight[0], &kx[0], &ky[:b.n][0], plane, &l.Rows[l.Centre], l.Side, b.n)
+		nearestVector(&b.Weight[0], &kx[0], &ky[:b.n][0], plane, &l.Rows[l.Centre], l.Side, b.n)
 		return
 	}
 	b.nearestPlain(kx, ky, plane, l)
@@ -85,7 +85,7 @@ func (b *Block) Nearest(kx, ky []float32, plane *Plane, l *Layout) {
 // Corners finds the eight voxels around each sample, for Spread and Interpolate.
 func (b *Block) Corners(kx, ky []float32, plane *Plane, l *Layout) {
 	if b.n = len(b.Re[:len(kx)]); assembly {
-		cornersAVX2(&b.Weight[0], &kx[0], &ky[:b.n][0], plane, &l.Rows[l.Centre], l.Side, b.n)
+		cornersVector(&b.Weight[0], &kx[0], &ky[:b.n][0], plane, &l.Rows[l.Centre], l.Side, b.n)
 		return
 	}
 	b.cornersPlain(kx, ky, plane, l)
@@ -93,36 +93,45 @@ func (b *Block) Corners(kx, ky []float32, plane *Plane, l *Layout) {
 
 // Gather copies each sample's voxel of a wide grid to dst, times its weight, with the sample itself in the last lane.
 func (b *Block) Gather(dst, grid []float32) {
-	if assembly {
-		gatherAVX2(&dst[:b.n*Wide][0], &grid[0], &b.Weight[0], b.n)
-		return
+	switch {
+	case avx512:
+		gatherAVX512(&dst[:b.n*Wide][0], &grid[0], &b.Weight[0], b.n)
+	case assembly:
+		gatherVector(&dst[:b.n*Wide][0], &grid[0], &b.Weight[0], b.n)
+	default:
+		b.gatherPlain(dst, grid)
 	}
-	b.gatherPlain(dst, grid)
 }
 
 // Dot adds Σ weight · Re(conj(voxel) · value) to sum, for each lane of a wide grid.
 func (b *Block) Dot(sum *[Lanes]float32, grid []float32) {
-	if assembly {
-		dotAVX2(sum, &grid[0], &b.Weight[0], b.n)
-		return
+	switch {
+	case avx512:
+		dotAVX512(sum, &grid[0], &b.Weight[0], b.n)
+	case assembly:
+		dotVector(sum, &grid[0], &b.Weight[0], b.n)
+	default:
+		b.dotPlain(sum, grid)
 	}
-	b.dotPlain(sum, grid)
 }
 
 // Scatter adds weight · value · by[lane] to each sample's voxel of a wide grid.
 func (b *Block) Scatter(grid []float32, by *[Lanes]float32) {
-	if assembly {
-		scatterAVX2(&grid[0], &b.Weight[0], by, b.n)
-		return
+	switch {
+	case avx512:
+		scatterAVX512(&grid[0], &b.Weight[0], by, b.n)
+	case assembly:
+		scatterVector(&grid[0], &b.Weight[0], by, b.n)
+	default:
+		b.scatterPlain(grid, by)
 	}
-	b.scatterPlain(grid, by)
 }
 
 // Spread adds each sample trilinearly to a grid of four numbers a voxel: the two parts of weight · value, and
 // weight² twice.
 func (b *Block) Spread(grid []float32) {
 	if assembly {
-		spreadAVX2(&grid[0], &b.Weight[0], b.n)
+		spreadVector(&grid[0], &b.Weight[0], b.n)
 		return
 	}
 	b.spreadPlain(grid)
@@ -131,7 +140,7 @@ func (b *Block) Spread(grid []float32) {
 // Interpolate reads a complex grid trilinearly at each sample, times its weight.
 func (b *Block) Interpolate(re, im, grid []float32) {
 	if assembly {
-		interpolateAVX2(&re[:b.n][0], &im[:b.n][0], &grid[0], &b.Weight[0], b.n)
+		interpolateVector(&re[:b.n][0], &im[:b.n][0], &grid[0], &b.Weight[0], b.n)
 		return
 	}
 	b.interpolatePlain(re, im, grid)
@@ -140,7 +149,7 @@ func (b *Block) Interpolate(re, im, grid []float32) {
 // Filter sets dst = src · gains[shell][lane] · scale for each voxel of a wide grid. dst may be src.
 func Filter(dst, src []float32, gains [][Lanes]float32, shells []uint16, scale []float32) {
 	if n := len(shells); assembly {
-		filterAVX2(&dst[:n*Wide][0], &src[:n*Wide][0], &gains[0][0], &shells[0], &scale[:n][0], n)
+		filterVector(&dst[:n*Wide][0], &src[:n*Wide][0], &gains[0][0], &shells[0], &scale[:n][0], n)
 		return
 	}
 	filterPlain(dst, src, gains, shells, scale)
@@ -149,7 +158,7 @@ func Filter(dst, src []float32, gains [][Lanes]float32, shells []uint16, scale [
 // ShellProducts adds Re(conj(x) · y) to sums[shell][lane] for each voxel of two wide grids.
 func ShellProducts(sums [][Lanes]float32, x, y []float32, shells []uint16) {
 	if n := len(shells); assembly {
-		shellProductsAVX2(&sums[0][0], &x[:n*Wide][0], &y[:n*Wide][0], &shells[0], n)
+		shellProductsVector(&sums[0][0], &x[:n*Wide][0], &y[:n*Wide][0], &shells[0], n)
 		return
 	}
 	shellProductsPlain(sums, x, y, shells)
@@ -158,7 +167,7 @@ func ShellProducts(sums [][Lanes]float32, x, y []float32, shells []uint16) {
 // Multiply sets dst = x · y, element by element. dst may be either.
 func Multiply(dst, x, y []float32) {
 	if n := len(dst); assembly {
-		multiplyAVX2(&dst[0], &x[:n][0], &y[:n][0], n)
+		multiplyVector(&dst[0], &x[:n][0], &y[:n][0], n)
 		return
 	}
 	multiplyPlain(dst, x, y)
@@ -167,7 +176,7 @@ func Multiply(dst, x, y []float32) {
 // Rotate multiplies the complex numbers (re, im) by (cos, sin).
 func Rotate(re, im, cos, sin []float32) {
 	if n := len(re); assembly {
-		rotateAVX2(&re[0], &im[:n][0], &cos[:n][0], &sin[:n][0], n)
+		rotateVector(&re[0], &im[:n][0], &cos[:n][0], &sin[:n][0], n)
 		return
 	}
 	rotatePlain(re, im, cos, sin)
@@ -176,7 +185,7 @@ func Rotate(re, im, cos, sin []float32) {
 // PackAll sets dst to the stored form of (re, im).
 func PackAll(dst []uint32, re, im []float32) {
 	if n := len(dst); assembly {
-		packAVX2(&dst[0], &re[:n][0], &im[:n][0], n)
+		packVector(&dst[0], &re[:n][0], &im[:n][0], n)
 		return
 	}
 	packPlain(dst, re, im)
@@ -185,7 +194,7 @@ func PackAll(dst []uint32, re, im []float32) {
 // NarrowAll sets dst to the stored form of src.
 func NarrowAll(dst []uint16, src []float32) {
 	if n := len(dst); assembly {
-		narrowAVX2(&dst[0], &src[:n][0], n)
+		narrowVector(&dst[0], &src[:n][0], n)
 		return
 	}
 	narrowPlain(dst, src)
@@ -202,14 +211,18 @@ func (b *Block) Insert(dst []float32, lane int, re, im []float32) {
 // the tile of Step columns of x from j and of y from k, which are multiples of Step.
 func Products(sums *[Lanes][Lanes]float32, x, y []float32, j, k int) {
 	if n := len(x) / Lanes; assembly {
-		productsAVX2(&sums[j][k], &x[j], &y[:len(x)][k], n)
+		productsVector(&sums[j][k], &x[j], &y[:len(x)][k], n)
 		return
 	}
 	productsPlain(sums, x, y, j, k)
 }
 
-// Squares is Products of x with itself, for the tiles of the upper triangle.
+// Squares is Products of x with itself, for at least the tiles of the upper triangle.
 func Squares(sums *[Lanes][Lanes]float32, x []float32) {
+	if avx512 {
+		squaresAVX512(&sums[0][0], &x[0], len(x)/Lanes)
+		return
+	}
 	Products(sums, x, x, 0, 0)
 	Products(sums, x, x, 0, Step)
 	Products(sums, x, x, Step, Step)

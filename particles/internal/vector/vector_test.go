@@ -101,3 +101,45 @@ func TestSine(t *testing.T) {
 	sinePlain(want, x, y, &c)
 	agree(t, "Sine", got, want)
 }
+
+func TestArithmeticAgreesWithPlainGo(t *testing.T) {
+	const n = 3 * Step
+	x, y, cos, sin := normals(n), normals(n), normals(n), normals(n)
+	got, want := make([]float32, n), make([]float32, n)
+	Multiply(got, x, y)
+	multiplyPlain(want, x, y)
+	agree(t, "Multiply", got, want)
+
+	var words [2][n]uint32
+	var halves [2][n]uint16
+	PackAll(words[0][:], x, y)
+	packPlain(words[1][:], x, y)
+	NarrowAll(halves[0][:], x)
+	narrowPlain(halves[1][:], x)
+	if words[0] != words[1] || halves[0] != halves[1] {
+		t.Errorf("the stored forms differ: %x and %x", words, halves)
+	}
+
+	re, im := slices.Clone(x), slices.Clone(y)
+	Rotate(re, im, cos, sin)
+	rotatePlain(x, y, cos, sin)
+	agree(t, "Rotate", slices.Concat(re, im), slices.Concat(x, y))
+}
+
+func TestProductsAgreeWithPlainGo(t *testing.T) {
+	x, y := normals(5*Lanes), normals(5*Lanes)
+	var got, want, squares, wantSquares [Lanes][Lanes]float32
+	for range 2 {
+		Squares(&squares, x)
+		for tile := range 4 {
+			j, k := tile/2*Step, tile%2*Step
+			Products(&got, x, y, j, k)
+			productsPlain(&want, x, y, j, k)
+			productsPlain(&wantSquares, x, x, j, k)
+		}
+	}
+	for j := range got {
+		agree(t, "Products", got[j][:], want[j][:])
+		agree(t, "Squares", squares[j][j:], wantSquares[j][j:])
+	}
+}

@@ -1,0 +1,7 @@
+//go:build !purego
+
+package vector
+
+import "github.com/spectral-seriation/seriate/kernels"
+
+var avx512 = kernels.Name() == "avx512"
