@@ -1,6 +1,6 @@
 """Scores `seriate particles` on stacks with the faults of a real refinement.
 
-    particles.py SERIATE hsp90|ribosome FIRST_SEED LAST_SEED CASE ...
+    particles.py SERIATE hsp90|ribosome|rotor FIRST_SEED LAST_SEED CASE ...
 
 A case is the effects and values of ../shared/reference/refinement.py, with commas between: rigid,poses,degrees=2. Two more
 effects, coarse and converged, replace the poses by those of relion_refine. It prints a line for each stack.
@@ -34,9 +34,11 @@ RELION = {
 }
 
 
-def ribosome() -> NDArray[np.float32]:
-    """Returns 20 models of pseudo-atoms from the ribosome's map, at Hsp90's size, of which a third turns by 60°."""
-    volume, rng = np.load(SHARED / "data/volumes/ribosome.npy"), np.random.default_rng(0)
+def hinged(name: str) -> NDArray[np.float32]:
+    """Returns 20 models of pseudo-atoms from a map, at Hsp90's size, of which a third turns by 60°."""
+    volume, rng = np.load(SHARED / f"data/volumes/{name}.npy"), np.random.default_rng(0)
+    if name == "rotor":  # its long axis comes first, and its few voxels are split
+        volume = volume.transpose(1, 0, 2).repeat(2, 0).repeat(2, 1).repeat(2, 2)
     dense = np.argwhere(volume > 0.2 * volume.max())
     atoms = dense[rng.choice(len(dense), 1207, replace=False)] + rng.uniform(-0.5, 0.5, (1207, 3))
     atoms -= atoms.mean(0)
@@ -81,7 +83,7 @@ def score(seriate: str, case: str, seed: int, folder: Path) -> str:
     refinement.simulate(folder, effects, seed=seed, **values)
     star = "particles.star"
     for iterations, flags in (RELION[name] for name in effects if name in RELION):
-        run(folder, f"relion_refine --i {star} --o relion --ref consensus.mrc --firstiter_cc --iter {iterations} {flags} {RELION_COMMON}")
+        run(folder, f"relion_refine --i {star} --o ./relion --ref consensus.mrc --firstiter_cc --iter {iterations} {flags} {RELION_COMMON}")
         star = f"relion_it{iterations:03}_data.star"
     run(folder, f"{seriate} particles {star} -o run" + " --symmetry C4" * ("c4" in effects))
     summary, truth = json.loads((folder / "run/summary.json").read_text()), dict(np.load(folder / "truth.npz"))
@@ -95,8 +97,8 @@ def score(seriate: str, case: str, seed: int, folder: Path) -> str:
 
 
 def main(seriate: str, molecule: str, first: str, last: str, *cases: str) -> None:
-    if molecule == "ribosome":
-        refinement.use(ribosome())
+    if molecule != "hsp90":
+        refinement.use(hinged(molecule))
     for case in cases:
         for seed in range(int(first), int(last) + 1):
             with tempfile.TemporaryDirectory() as folder:

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/spectral-seriation/seriate/internal/robust"
 	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/particles/internal/fourier"
 	"github.com/spectral-seriation/seriate/particles/internal/imaging"
@@ -119,8 +120,8 @@ func (sl *slope) complete(p *samples.Particle) {
 
 // excess estimates the variance λ of a fault that is alike along some axes, from the moments E g·gᵀ = G + λ·G².
 //
-// It is negative if a refinement has already fitted the noise along them. A motion adds to it too, but not along every
-// axis, so the least counts. It also returns the variance that noise alone gives the fault.
+// A motion adds to it too, but not along every axis, so the least counts.
+// It also returns the variance that noise alone gives the fault.
 func excess(s *samples.Store, slopes []slope, first, axes int) (variance, noise float64, err error) {
 	area := axes * axes
 	sums := make([]float64, 3*area+1)
@@ -149,10 +150,28 @@ func excess(s *samples.Store, slopes []slope, first, axes int) (variance, noise 
 	var axis mat.VecDense
 	axis.MulVec(white, vectors.ColView(axes-1))
 	ratio, noise := values[axes-1], 1/(mat.Inner(&axis, squared, &axis)+tiny)
-	if !(math.Abs(ratio-1) > max(leastExcess, chanceDeviations*math.Sqrt(2/sums[3*area]))) || !(mat.Trace(expected) > tiny) {
+	if !(ratio-1 > max(leastExcess, chanceDeviations*math.Sqrt(2/sums[3*area]))) || !(mat.Trace(expected) > tiny) {
 		return 0, noise, nil
 	}
 	return (ratio - 1) * noise, noise, nil
+}
+
+// absorbed returns the share of the noise along some axes that a refinement has already fitted. It goes by the median
+// particle, since a few whose poses are far off could hide it in the mean.
+func absorbed(s *samples.Store, slopes []slope, first, axes int) (float64, error) {
+	const medianSquare = 0.455 // of a standard normal variable
+	var own []float64
+	for i := range slopes {
+		for j := first; j < first+axes && !s.Particles[i].LeftOut && slopes[i][j][j] > 0; j++ {
+			own = append(own, float64(slopes[i][j][image]*slopes[i][j][image]/slopes[i][j][j]))
+		}
+	}
+	all, err := samples.Everywhere(s.Comm, own)
+	// The standard error of that median is 2.4/√n of it.
+	if share := 1 - robust.Median(all)/medianSquare; share > max(leastExcess, chanceDeviations*2.4/math.Sqrt(float64(len(all)))) {
+		return min(share, mostAbsorbed), err
+	}
+	return 0, err
 }
 
 // Faults is what the particles' poses and defoci are worth.
@@ -178,10 +197,12 @@ func (f *Faults) estimate(s *samples.Store, slopes []slope) (worst float64, err 
 		if err != nil {
 			return 0, err
 		}
-		*kind.error, *kind.freedom, worst = max(variance, 0), variance, max(worst, variance/noise)
-		if absorbed := min(-variance/noise, mostAbsorbed); absorbed > 0 {
-			*kind.freedom = noise * absorbed / (1 - absorbed)
+		*kind.error, worst = variance, max(worst, variance/noise)
+		share, err := absorbed(s, slopes, kind.first, kind.axes)
+		if err != nil {
+			return 0, err
 		}
+		*kind.freedom = max(*kind.error, noise*share/(1-share))
 	}
 	return worst, nil
 }

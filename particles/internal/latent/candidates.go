@@ -153,16 +153,18 @@ func (c *fitter) improvable(curve *Curve) bool {
 
 // scattered returns an open curve along the first coordinate, with all the others as scatter.
 func (c *fitter) scattered() Prior {
-	others, beside := slices.Clone(c.variances), *c
+	others := slices.Clone(c.variances)
 	others[0] = 0
-	p := Prior{Scatter: ScatterOf(others)}
-	if beside.err == nil {
-		beside.Evidence, _, beside.err = c.Without(c.ctx, p.Scatter)
-	}
-	p.Manifold = c.start([]Guess{c.along(0, 0, 0)})
+	p := Prior{c.start([]Guess{c.along(0, 0, 0)}), ScatterOf(others)}
 	p.Manifold[0].limit(scatteredDegree)
-	beside.fit(p.Manifold, finalSteps)
-	c.err = cmp.Or(c.err, beside.err)
+	for range 2 { // what the curve takes by bending is then no longer scatter
+		beside := *c
+		if c.err == nil {
+			beside.Evidence, _, beside.err = c.Without(c.ctx, p.Scatter)
+		}
+		beside.fit(p.Manifold, 2*trialSteps)
+		p.Scatter, c.err = scatterBeside(p.Manifold[0], c.variances), beside.err
+	}
 	return p
 }
 
