@@ -5,6 +5,7 @@ import (
 	"flag"
 	"fmt"
 	"io"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -18,6 +19,8 @@ import (
 	"time"
 
 	"github.com/spectral-seriation/seriate/formats/detect"
+	"github.com/spectral-seriation/seriate/formats/mrc"
+	"github.com/spectral-seriation/seriate/internal/particlesim"
 	"github.com/spectral-seriation/seriate/internal/testenv"
 	"github.com/spectral-seriation/seriate/metrics"
 )
@@ -66,7 +69,7 @@ func (c cost) report(b *testing.B, prefix string) {
 func refinement(b *testing.B, name string, command func(folder string) []string) string {
 	folder, err := filepath.Abs(filepath.Join(cmp.Or(os.Getenv("SERIATE_BENCH_DATA"), b.TempDir()), name))
 	fatalIf(b, err)
-	if _, err := os.Stat(filepath.Join(folder, "truth.npy")); err != nil {
+	if truths, _ := filepath.Glob(filepath.Join(folder, "truth.np?")); truths == nil {
 		costOf(b, "", command(folder)...)
 	}
 	stacks, err := filepath.Glob(filepath.Join(folder, "*.mrcs"))
@@ -77,12 +80,17 @@ func refinement(b *testing.B, name string, command func(folder string) []string)
 	return folder
 }
 
-// imagedByRELION returns a case of the shared particles.py: 20,000 particles of 64².
+// imagedByRELION returns a case of the shared particles.py: 20,000 particles of 64². The cases refined and imaging are of refinement.py.
 func imagedByRELION(b *testing.B, name string) string {
 	return refinement(b, "relion-"+name, func(folder string) []string {
+		if isRefined(name) {
+			return []string{testenv.Python(b, "scipy", "mrcfile"), "-B", testenv.Shared(b, "reference", "refinement.py"), folder, name, "n=20000", "box=64", "pixel=3.5", "snr=0.04"}
+		}
 		return []string{testenv.Python(b, "scipy", "mrcfile"), "-B", testenv.Shared(b, "reference", "particles.py"), name, folder}
 	})
 }
+
+func isRefined(name string) bool { return name == "refined" || name == "imaging" }
 
 func rankErrorOf(b *testing.B, truth, t []float64, loop bool) float64 {
 	rankError, err := metrics.MeanRankError(truth[:len(t)], t, loop)
@@ -90,11 +98,12 @@ func rankErrorOf(b *testing.B, truth, t []float64, loop bool) float64 {
 	return rankError
 }
 
-// BenchmarkParticles times seriate particles, and export --maps of ten bins, as processes on stacks that RELION imaged.
+// BenchmarkParticles times seriate particles, and export --maps of ten bins, as processes on stacks with refined poses,
+// and on two that RELION imaged.
 // The peer makes one map of the same stack with relion_reconstruct --ctf; "quick" adds --skip_gridding. The
 // oracle covers the first rows only, so ×oracle is our error on those over its own.
 func BenchmarkParticles(b *testing.B) {
-	for _, name := range []string{"hinge", "turning-arm"} {
+	for _, name := range []string{"refined", "imaging", "hinge", "turning-arm"} {
 		b.Run(name, func(b *testing.B) {
 			reconstruct, program, data, out := testenv.Command(b, "relion_reconstruct"), buildCommand(b), imagedByRELION(b, name), b.TempDir()
 			var order, film, relion, quick cost
@@ -114,6 +123,9 @@ func BenchmarkParticles(b *testing.B) {
 			b.ReportMetric(best/order.wall.Seconds(), "×relion")
 			b.ReportMetric(best/film.wall.Seconds(), "film-×relion")
 
+			if isRefined(name) { // particles.py in this folder scores these
+				return
+			}
 			truth, oracle, t, loop := loadVector(b, data, "truth.npy"), loadVector(b, data, "oracle.npy"), loadVector(b, out, "run/t.npy"), name != "hinge"
 			coverage, err := metrics.Coverage(truth, t, loadVector(b, out, "run/t_sd.npy"), 1.645, loop)
 			fatalIf(b, err)
@@ -142,6 +154,53 @@ func BenchmarkManyParticles(b *testing.B) {
 	film.report(b, "film-")
 	b.ReportMetric(all.wall.Seconds()/quarter.wall.Seconds(), "time/quarter")
 	b.ReportMetric(rankErrorOf(b, loadVector(b, data, "truth.npy"), loadVector(b, out, "run/t.npy"), false), "error")
+}
+
+// BenchmarkLargeBox times stacks of 256², of up to 6.3 GB, in a budget of 512 MB.
+func BenchmarkLargeBox(b *testing.B) {
+	const rows, budget = 24_000, "512M"
+	program, data, out := buildCommand(b), b.TempDir(), b.TempDir()
+	truth := writeEnlarged(b, data, rows)
+	costs := map[int]*cost{rows / 4: {}, rows / 2: {}, rows: {}}
+	for b.Loop() {
+		for _, count := range slices.Sorted(maps.Keys(costs)) {
+			costs[count].keep(costOf(b, out, program, "particles", firstParticles(b, data, count), "--datadir", data, "-o", "run", "--force", "--memory", budget))
+		}
+	}
+	b.ReportMetric(float64(costs[rows].wall), "ns/op")
+	for count, c := range costs {
+		c.report(b, fmt.Sprint(count, "-"))
+	}
+	b.ReportMetric(costs[rows].wall.Seconds()/costs[rows/4].wall.Seconds(), "time/quarter")
+	b.ReportMetric(rankErrorOf(b, truth, loadVector(b, out, "run/t.npy"), false), "error")
+}
+
+// writeEnlarged writes a refinement of 256² by repeating the pixels of 64², which is far quicker than to project maps of
+// that size. It returns the truth.
+func writeEnlarged(b *testing.B, folder string, rows int) []float64 {
+	const small, large = 64, 256
+	c, _ := particlesim.Lookup("particles-hinge")
+	c.Rows, c.Box = rows, small
+	draw, images := c.Draw(1), make([]float32, rows*small*small)
+	fatalIf(b, draw.Fill(b.Context(), images, 0, 0))
+	c.Box = large
+	enlarged := c.Draw(1)
+	writeInput(b, filepath.Join(folder, "particles.star"), enlarged.WriteSTAR)
+	pixels := make([]float32, enlarged.PerStack()*large*large)
+	source := func(at int) int { return (at + large/small/2) % large / (large / small) }
+	for k, name := range enlarged.Stacks() {
+		count := min(enlarged.PerStack(), rows-k*enlarged.PerStack())
+		for line := range count * large {
+			from := images[((k*enlarged.PerStack()+line/large)*small+source(line%large))*small:]
+			for x := range large {
+				pixels[line*large+x] = from[source(x)]
+			}
+		}
+		writeInput(b, filepath.Join(folder, name), func(w io.Writer) error {
+			return mrc.Write(w, []int{large, large}, count, enlarged.PixelSize(), pixels[:count*large*large])
+		})
+	}
+	return draw.Truth[0]
 }
 
 // firstParticles returns a STAR file of a stack's first rows.

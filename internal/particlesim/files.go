@@ -12,14 +12,15 @@ import (
 // stackValues is the most pixels in one file, which is made in memory.
 const stackValues = 1 << 27
 
-func (d *Draw) perStack() int { return stackValues / (d.Box * d.Box) }
+// PerStack returns the number of images in each file but the last.
+func (d *Draw) PerStack() int { return stackValues / (d.Box * d.Box) }
 
 // Stacks returns the names of the files that hold the images.
 func (d *Draw) Stacks() (names []string) {
-	if len(d.Poses) <= d.perStack() {
+	if len(d.Poses) <= d.PerStack() {
 		return []string{"particles.mrcs"}
 	}
-	for first := 0; first < len(d.Poses); first += d.perStack() {
+	for first := 0; first < len(d.Poses); first += d.PerStack() {
 		names = append(names, fmt.Sprintf("particles-%02d.mrcs", len(names)))
 	}
 	return names
@@ -27,8 +28,8 @@ func (d *Draw) Stacks() (names []string) {
 
 // WriteStack writes one of Stacks.
 func (d *Draw) WriteStack(ctx context.Context, w io.Writer, stack, threads int) error {
-	first := stack * d.perStack()
-	count := min(d.perStack(), len(d.Poses)-first)
+	first := stack * d.PerStack()
+	count := min(d.PerStack(), len(d.Poses)-first)
 	images := make([]float32, count*d.Box*d.Box)
 	if err := d.Fill(ctx, images, first, threads); err != nil {
 		return err
@@ -54,7 +55,7 @@ func (d *Draw) WriteSTAR(w io.Writer) error {
 	stacks := d.Stacks()
 	for row, p := range d.Poses {
 		a := d.angles[row]
-		fmt.Fprintf(out, "%06d@%s %g %g %g %g %g %g %g %g %d %d\n", row%d.perStack()+1, stacks[row/d.perStack()],
+		fmt.Fprintf(out, "%06d@%s %g %g %g %g %g %g %g %g %d %d\n", row%d.PerStack()+1, stacks[row/d.PerStack()],
 			a[0], a[1], a[2], p.Origin[0], p.Origin[1], p.DefocusU, p.DefocusV, p.DefocusAngle, max(p.Group, 1), p.Half)
 	}
 	return out.Flush()

@@ -27,7 +27,7 @@ type Variation struct {
 
 // variation draws each map along each axis, in colour on the mean.
 func (p page) variation(v *Variation) {
-	p.markup(`<figure id="variation"><h2>Where the molecule varies</h2><div class="maps">`)
+	p.markup(`<section id="variation"><h2>Where the molecule varies</h2><div class="maps">`)
 	peak := float64(slices.Max(v.Variance))
 	p.mapRow(v, "variance.mrc", v.Variance, func(value float64) float64 {
 		return max(value-clearVariance, 0) / max(peak-clearVariance, clearVariance)
@@ -36,7 +36,7 @@ func (p page) variation(v *Variation) {
 		reach := float64(max(slices.Max(values), -slices.Min(values)))
 		p.mapRow(v, fmt.Sprintf("component-%d.mrc", k), values, func(value float64) float64 { return share(value, reach) })
 	}
-	p.format("</div><figcaption>%s</figcaption></figure>\n", fmt.Sprintf("Each map's strongest value along z, y and x, on the mean map in grey. "+
+	p.format("</div><p class=\"caption\">%s</p></section>\n", fmt.Sprintf("Each map's strongest value along z, y and x, on the mean map in grey. "+
 		"The variance is red from %d standard deviations of its own noise, and reaches %.3g; a mask belongs around what is red. "+
 		"A component moves density from blue to red.", clearVariance, peak))
 }
