@@ -1,6 +1,6 @@
 """Scores `seriate particles` on stacks with the faults of a real refinement.
 
-    particles.py SERIATE hsp90|ribosome|rotor FIRST_SEED LAST_SEED CASE ...
+    particles.py SERIATE hsp90|ribosome|rotor|chain FIRST_SEED LAST_SEED CASE ...
 
 A case is the effects and values of ../shared/reference/refinement.py, with commas between: rigid,poses,degrees=2. Two more
 effects, coarse and converged, replace the poses by those of relion_refine. It prints a line for each stack.
@@ -47,6 +47,21 @@ def hinged(name: str) -> NDArray[np.float32]:
     models, head, pivot = np.tile(atoms, (20, 1, 1)), atoms[:, 0] > edge, np.array([edge, 0, 0])
     for model, degrees in zip(models, np.linspace(-30, 30, 20), strict=True):
         model[head] = Rotation.from_euler("z", degrees, degrees=True).apply(atoms[head] - pivot) + pivot
+    return models.astype(np.float32)
+
+
+def chain() -> NDArray[np.float32]:
+    """Returns 20 models of a random chain of six domains, which bends by 40° before its last two."""
+    rng = np.random.default_rng(1)
+    steps = rng.normal(size=(6, 3))
+    centres = np.cumsum(26 * steps / np.linalg.norm(steps, axis=1, keepdims=True), 0)
+    centres -= centres.mean(0)
+    domain = np.arange(1207) % 6
+    atoms, pivot = centres[domain] + rng.normal(0, 7, (1207, 3)), centres[3]
+    axis = np.cross(centres[4:].mean(0) - pivot, centres[:3].mean(0) - pivot)
+    models, arm = np.tile(atoms, (20, 1, 1)), domain > 3
+    for model, angle in zip(models, np.radians(np.linspace(-20, 20, 20)), strict=True):
+        model[arm] = Rotation.from_rotvec(angle * axis / np.linalg.norm(axis)).apply(atoms[arm] - pivot) + pivot
     return models.astype(np.float32)
 
 
@@ -98,7 +113,7 @@ def score(seriate: str, case: str, seed: int, folder: Path) -> str:
 
 def main(seriate: str, molecule: str, first: str, last: str, *cases: str) -> None:
     if molecule != "hsp90":
-        refinement.use(hinged(molecule))
+        refinement.use(chain() if molecule == "chain" else hinged(molecule))
     for case in cases:
         for seed in range(int(first), int(last) + 1):
             with tempfile.TemporaryDirectory() as folder:

@@ -106,7 +106,7 @@ func TestAnAssemblyHasItsStatesCounted(t *testing.T) {
 
 func TestATetheredDomainIsNoPartOfTheMotion(t *testing.T) {
 	long(t)
-	draw, stack := small(t, "tether", 4, nil)
+	draw, stack := small(t, "tether", 4, func(c *particlesim.Case) { c.Rows = 4000 })
 	r := must(particles.Order(t.Context(), stack, coarse))(t)
 	wantShape(t, r, pipeline.Curve, pipeline.ShapeCurve, pipeline.Open)
 	within(t, "the rank error", rankError(t, draw.Truth[0], r.T, false), 0, 0.1)

@@ -27,8 +27,9 @@ const (
 	leastSecond, leastSecondShare = 0.3, 0.05
 	// A curve among scatter has this many functions, and leaves the other maps to that.
 	scatteredDegree = 5
-	// A loop may be open where its density is below thinShare of the mean.
-	thinShare = 0.07
+	// A loop is open where its density is below thinShare of the mean. Below sparseShare it may be, if the ends then lie
+	// clearGap standard deviations apart.
+	thinShare, sparseShare, clearGap = 0.07, 0.3, 2.5
 )
 
 // Guess is a first t for each particle.
@@ -272,15 +273,20 @@ func (c *fitter) fit(m Manifold, steps int) candidate {
 	return fitted
 }
 
-// openOrLoop takes the loop if it is as likely, and particles lie all the way around it once.
+// openOrLoop takes the loop if it is as likely, and particles lie all the way around it once. They do not if an open curve
+// whose ends are clearly apart is as likely.
 func (c *fitter) openOrLoop(open, loop candidate) candidate {
-	if cut := c.cut(loop); cut != nil {
-		if opened := c.race([][]Guess{{{false, cut}}}); c.merit(opened) > c.merit(open) {
-			return opened
+	curve := loop.Manifold[0]
+	thinnest := floats.Min(curve.Share) * float64(len(curve.Share))
+	if thinnest < sparseShare {
+		if opened := c.race([][]Guess{{{false, c.cut(loop, max(thinShare, 1.5*thinnest))}}}); c.merit(opened) > c.merit(open) {
+			open = opened
 		}
-		return open
 	}
-	if doubled := loop.Manifold[0].Length() > doubledLength*open.Manifold[0].Length(); c.beats(open, loop) || doubled && !c.beats(loop, open) {
+	doubled, ends := curve.Length() > doubledLength*open.Manifold[0].Length(), open.Manifold[0].Points
+	apart := floats.Distance(ends.RawRowView(0), ends.RawRowView(ends.RawMatrix().Rows-1), 2) > clearGap
+	gapped := thinnest < thinShare || thinnest < sparseShare && apart && loop.likelihood < open.likelihood+clearGain
+	if gapped || c.beats(open, loop) || doubled && !c.beats(loop, open) {
 		return open
 	}
 	return loop
@@ -348,14 +354,12 @@ func (c *fitter) start(guesses []Guess) Manifold {
 	return m
 }
 
-// cut returns each particle's t on a loop that has been opened where it is thin, or nil if it is nowhere thin.
-func (c *fitter) cut(loop candidate) []float64 {
+// cut returns each particle's t on a loop that has been opened where its density is least, and below a share
+// of the mean.
+func (c *fitter) cut(loop candidate, share float64) []float64 {
 	curve := loop.Manifold[0]
 	nodes, thinnest := len(curve.Share), floats.MinIdx(curve.Share)
-	thin := func(node int) bool { return curve.Share[(node+nodes)%nodes]*float64(nodes) < thinShare }
-	if c.err != nil || !thin(thinnest) {
-		return nil
-	}
+	thin := func(node int) bool { return curve.Share[(node+nodes)%nodes]*float64(nodes) < share }
 	first, last := thinnest, thinnest
 	for thin(first) {
 		first++
@@ -364,8 +368,11 @@ func (c *fitter) cut(loop candidate) []float64 {
 		last--
 	}
 	var t [][]float64
-	if t, _, c.err = loop.Locate(c.ctx, c.Evidence); c.err != nil {
-		return nil
+	if c.err == nil {
+		t, _, c.err = loop.Locate(c.ctx, c.Evidence)
+	}
+	if c.err != nil {
+		return make([]float64, c.Rows)
 	}
 	gap := float64(first-last-1) / float64(nodes) * turn
 	for i, v := range t[0] {
