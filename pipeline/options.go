@@ -77,6 +77,8 @@ type Options struct {
 	Scale Scale
 	// Mask multiplies each column by a weight; a column of weight 0 is ignored, whatever it holds.
 	Mask []float32
+	// Headings names the columns. A model keeps them, and Model.Place then matches its rows' columns by theirs.
+	Headings []string
 	// Rank is the number of principal components to keep, or RankAuto, RankNone or RankRange.
 	Rank int
 
@@ -84,7 +86,8 @@ type Options struct {
 	Sigma     float64
 	Bandwidth Bandwidth
 	Laplacian Laplacian
-	// Neighbors is the rough number of edges a row, or AllNeighbors.
+	// Neighbors is the rough number of edges a row, or AllNeighbors. Auto joins a row to so many of the nearest, and takes
+	// its bandwidth from the last. The paper's methods keep their bandwidth, and sample so many of a row's edges.
 	Neighbors int
 	// Cutoff is the smallest kernel weight that is kept.
 	Cutoff float64
