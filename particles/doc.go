@@ -11,13 +11,16 @@
 // # Method
 //
 //  1. Each image is transformed to just the frequencies in use, centred, and kept in 6 bytes a sample with its CTF.
-//  2. The mean map is reconstructed. Each particle loses the multiple of it that fits best, and is whitened by the
-//     noise. Poses that do not belong to the images show in the half maps of the first 4,000.
-//  3. Each half set finds 14 principal components of its residuals, by subspace iteration under the mask.
-//  4. A particle is scored only by maps that it had no part in. That gives a vector b and a matrix H, with which its
-//     log-likelihood at the coordinates z is b·z − z·H·z/2.
-//  5. Package pipeline orders the latents. Its order, and guesses from the leading coordinates, start an open curve, a
-//     loop and a pair of curves. Expectation–maximisation fits each, with its density, and their likelihoods decide.
-//  6. Three times, the maps are regressed on 14 smooth functions of t, filtered in real space and by shell, and used to
-//     fit the curve again. The last time, each eighth of the particles is scored by maps from the other seven.
+//  2. The mean map is reconstructed. Against its derivatives, each particle's pose and defocus are corrected within the
+//     errors that the stack shows, and each optics group's spectrum and magnification are fitted. A mixture on the
+//     particles' scales finds the junk. Each particle loses the multiple of the mean that fits best, and is whitened by
+//     its own noise. Poses that do not belong to the images, and flipped phases, show in the half maps of the first 4,000.
+//  3. Each half set finds 14 principal components of its residuals, by subspace iteration under the mask. Those that
+//     imaging explains are left out.
+//  4. A particle is scored only by maps that it had no part in, with its contrast and the freedom of its pose integrated
+//     out. That gives a vector b and a matrix H, with which its log-likelihood at the coordinates z is b·z − z·H·z/2.
+//  5. Expectation–maximisation fits a curve, states, a tree and a pair of motions to each of two groups of the particles.
+//     The rule that pipeline uses chooses between them, by their likelihoods on other particles.
+//  6. Twice, the maps are regressed on up to 14 smooth functions of t, filtered in real space and by shell, and used to
+//     fit the shape again. The last time, each quarter of the particles is scored by maps from the other three.
 package particles

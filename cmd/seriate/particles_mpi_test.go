@@ -4,12 +4,13 @@ package main
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 )
 
 func TestRanksShareParticles(t *testing.T) {
-	for _, name := range []string{"hinge", "loop", "rigid"} {
-		t.Run(name, func(t *testing.T) {
+	for _, name := range []string{"hinge", "loop", "rigid", "subunit --effects poses,junk,groups,repeats"} {
+		t.Run(strings.Fields(name)[0], func(t *testing.T) {
 			d := newDesk(t)
 			d.succeeds("synth particles-" + name + " -o data --rows 1501 --size 24 --noise 1.5")
 			for out, line := range map[string]string{"run": "particles data/particles.star", "placed": "place model data/particles.star"} {

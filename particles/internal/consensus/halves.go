@@ -1,5 +1,5 @@
-// Package consensus finds what the particles have in common, and takes it out of them: the mean map, the spectrum of
-// the noise, and each particle's contrast. It also tells junk, and which frequencies are worth keeping.
+// Package consensus finds what the particles have in common, and takes it out of them: the mean map, the faults of
+// their poses and optics, their noise, and each one's contrast. It also tells junk, and which frequencies are worth keeping.
 package consensus
 
 import (

@@ -2,7 +2,7 @@
 // coordinates z is a vector b and a matrix H, with the log-likelihood b·z − z·H·z/2. H differs between particles,
 // since some views hide a motion.
 //
-// Two kinds of prior are fitted to that: a Gaussian, and a Manifold of one or two curves. Under several processes,
+// Two kinds of prior are fitted to that: a Gaussian, and a Manifold of states or of one or two curves. Under several processes,
 // each holds its own particles, and all of them arrive at the same prior.
 package latent
 

@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	// MostDims is the number of maps that a wide grid has room for, beside the mean map and the image.
+	// MostDims is the number of maps that a wide grid has room for, beside the mean map's tangent and the image.
 	MostDims = vector.Lanes - 2
 	// ridge is added to the variance of each regressor, whose prior variance is 1, before it is scaled up. One with
 	// under half of that says nothing of any particle, and is dropped.
