@@ -103,6 +103,7 @@ func Line(ctx context.Context, all *Evidence, variances []float64, loop bool) (P
 // Finish fits a chosen prior to more of the particles. They may show more states than some did.
 func Finish(ctx context.Context, all *Evidence, variances []float64, p Prior) (Prior, error) {
 	for _, curve := range p.Manifold {
+		curve.orient()
 		if curve.stiffness = stiff; curve.Loop {
 			curve.stiffness = stiffLoop
 		}

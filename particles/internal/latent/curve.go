@@ -130,6 +130,24 @@ func interpolate(xs, ys []float64, x float64) float64 {
 	return ys[i-1] + (ys[i]-ys[i-1])*(x-xs[i-1])/(xs[i]-xs[i-1]+1e-300)
 }
 
+func (c *Curve) reverse(first, last int) {
+	slices.Reverse(c.Share[first : last+1])
+	for i, j := first, last; i < j; i, j = i+1, j-1 {
+		row := mat.Row(nil, i, c.Points)
+		c.Points.SetRow(i, c.Points.RawRowView(j))
+		c.Points.SetRow(j, row)
+	}
+}
+
+// orient makes an open curve rise along the coordinate in which its ends differ most, whichever start it came from.
+func (c *Curve) orient() {
+	last := len(c.Share) - 1
+	step := floats.SubTo(make([]float64, c.Points.RawMatrix().Cols), c.Points.RawRowView(last), c.Points.RawRowView(0))
+	if !c.Loop && floats.Max(step) < -floats.Min(step) {
+		c.reverse(0, last)
+	}
+}
+
 // Length returns the curve's, in the noise's standard deviations.
 func (c *Curve) Length() (length float64) {
 	nodes := len(c.Share)

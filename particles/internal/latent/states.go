@@ -135,14 +135,10 @@ func (c *Curve) sortStates() {
 				if !(apart(first-1, last)+apart(first, last+1) < apart(first-1, first)+apart(last, last+1)-1e-9) {
 					continue
 				}
-				slices.Reverse(c.Share[first : last+1])
-				for i, j := first, last; i < j; i, j = i+1, j-1 {
-					row := mat.Row(nil, i, c.Points)
-					c.Points.SetRow(i, c.Points.RawRowView(j))
-					c.Points.SetRow(j, row)
-				}
+				c.reverse(first, last)
 				shortened = true
 			}
 		}
 	}
+	c.orient()
 }
