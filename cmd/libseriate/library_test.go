@@ -107,10 +107,11 @@ found = seriate.particles("stack/particles.star")
 assert (found.verdict, found.mean.shape) == ("curve", (24, 24, 24)), found
 for name in ("t", "t_sd", "outlier", "latent", "precision"):
     assert np.array_equal(getattr(found, name), np.load(f"motion/{name}.npy")), name
+assert found.variance.max() > 5 and [c.shape for c in found.components] == [found.variance.shape] * found.latent.shape[1]
 found.model.save("motion.npz")
 command("place motion.npz stack/particles.star -o more")
 more = pickle.loads(pickle.dumps(seriate.ParticleModel.load("motion"))).place("stack/particles.star")
-assert np.array_equal(more.t, np.load("more/t.npy")) and more.mean is None
+assert np.array_equal(more.t, np.load("more/t.npy")) and more.mean is None and more.variance is None and not more.components
 try:
     seriate.particles("stack/particles.mrcs")
     raise SystemExit("images without poses were taken")
