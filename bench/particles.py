@@ -2,8 +2,8 @@
 
     particles.py SERIATE hsp90|ribosome|rotor|chain FIRST_SEED LAST_SEED CASE ...
 
-A case is the effects and values of ../shared/reference/refinement.py, with commas between: rigid,poses,degrees=2. Two more
-effects, coarse and converged, replace the poses by those of relion_refine. It prints a line for each stack.
+A case is the effects and values of ../shared/reference/refinement.py, with commas between: rigid,poses,degrees=2.
+Two more effects, coarse and converged, replace the poses by those of relion_refine. It prints a line a stack.
 """
 
 import importlib
@@ -25,8 +25,11 @@ sys.dont_write_bytecode = True
 sys.path.insert(0, str(SHARED / "reference"))
 refinement = importlib.import_module("refinement")
 
-RELION_COMMON = "--ctf --ctf_corrected_ref --particle_diameter 190 --flatten_solvent --zero_mask --oversampling 1 --pad 1 --pool 50"
-RELION_COMMON += " --skip_gridding --preread_images --dont_combine_weights_via_disc --dont_check_norm --random_seed 1 --tau2_fudge 2"
+RELION_COMMON = (
+    "--ref consensus.mrc --firstiter_cc --ctf --ctf_corrected_ref --particle_diameter 190 --flatten_solvent"
+    " --zero_mask --oversampling 1 --pad 1 --pool 50 --skip_gridding --preread_images"
+    " --dont_combine_weights_via_disc --dont_check_norm --random_seed 1 --tau2_fudge 2"
+)
 # One global search in steps of 15°, and local ones from the given poses in steps of 1.9°.
 RELION = {
     "coarse": (1, "--healpix_order 1 --offset_range 2 --offset_step 2 --ini_high 25"),
@@ -79,14 +82,16 @@ def motion_scores(seriate: str, folder: Path, effects: list[str], truth: dict[st
     part = np.load(folder / "run/part.npy") if (folder / "run/part.npy").exists() else np.zeros(len(t))
     if "c4" in effects:  # the mask may be around any copy
         copies = t.reshape(-1, 4)
-        return {"error": min(rank_error(truth["t"], copies[np.arange(len(copies)), (k - truth["moving"]) % 4]) for k in range(4))}
+        moving = (copies[np.arange(len(copies)), (k - truth["moving"]) % 4] for k in range(4))
+        return {"error": min(rank_error(truth["t"], own) for own in moving)}
     if "states" in effects:
-        told = KMeans(truth["state"].max() + 1, n_init=10, random_state=0).fit_predict(np.load(folder / "run/latent.npy"))
+        latent = np.load(folder / "run/latent.npy")
+        told = KMeans(truth["state"].max() + 1, n_init=10, random_state=0).fit_predict(latent)
         return {"ari": adjusted_rand_score(truth["state"], part), "k-means": adjusted_rand_score(truth["state"], told)}
     true, t, sd = 2 * np.pi * truth["t"][good], t[good], sd[good]
     miss = min(abs(true - t), abs(2 * np.pi - true - t), key=np.sum)
     run(folder, f"{seriate} export run -o bins --bins 10")
-    energy = np.genfromtxt(folder / "bins/occupancy.csv", delimiter=",", names=True)["neg_ln_deblurred_density"]
+    energy = np.loadtxt(folder / "bins/occupancy.csv", delimiter=",", skiprows=1)[:, -1]
     scores = {"error": rank_error(true, t), "coverage": (miss < 1.645 * sd).mean()}
     scores |= {"kT-from-mean": abs(energy - energy.mean()).max(), "kT-range": np.ptp(energy)}
     return scores | ({"ari": adjusted_rand_score(truth["bound"], part)} if "subunit" in effects else {})
@@ -94,19 +99,21 @@ def motion_scores(seriate: str, folder: Path, effects: list[str], truth: dict[st
 
 def score(seriate: str, case: str, seed: int, folder: Path) -> str:
     effects = [word for word in case.split(",") if "=" not in word]
-    values = {name: type(refinement.DEFAULTS[name])(value) for name, _, value in (w.partition("=") for w in case.split(",")) if value}
+    settings = (word.split("=") for word in case.split(",") if "=" in word)
+    values = {name: type(refinement.DEFAULTS[name])(value) for name, value in settings}
     refinement.simulate(folder, effects, seed=seed, **values)
     star = "particles.star"
     for iterations, flags in (RELION[name] for name in effects if name in RELION):
-        run(folder, f"relion_refine --i {star} --o ./relion --ref consensus.mrc --firstiter_cc --iter {iterations} {flags} {RELION_COMMON}")
+        run(folder, f"relion_refine --i {star} --o ./relion --iter {iterations} {flags} {RELION_COMMON}")
         star = f"relion_it{iterations:03}_data.star"
     run(folder, f"{seriate} particles {star} -o run" + " --symmetry C4" * ("c4" in effects))
     summary, truth = json.loads((folder / "run/summary.json").read_text()), dict(np.load(folder / "truth.npz"))
     scores = {} if "rigid" in effects or star != "particles.star" else motion_scores(seriate, folder, effects, truth)
     if truth["junk"].any():
-        flagged = np.load(folder / "run/outlier.npy")
-        scores |= {"junk-flagged": flagged[truth["junk"] > 0].mean(), "good-flagged": flagged[truth["junk"] == 0].mean()}
-    scores |= {"degrees": summary["particles"]["imaging"]["angle_error"], "variance": summary["particles"]["variances"][0]}
+        flagged, junk = np.load(folder / "run/outlier.npy"), truth["junk"] > 0
+        scores |= {"junk-flagged": flagged[junk].mean(), "good-flagged": flagged[~junk].mean()}
+    findings = summary["particles"]
+    scores |= {"degrees": findings["imaging"]["angle_error"], "variance": findings["variances"][0]}
     found = f"{summary['verdict']} {summary['shape']} {summary['topology']} parts={len(summary.get('parts', []))}"
     return f"{case} seed={seed}: {found} " + " ".join(f"{name}={value:.3f}" for name, value in scores.items())
 

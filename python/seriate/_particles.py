@@ -43,9 +43,9 @@ class ParticleResult(Result):
     mean: NDArray[np.float32] | None
     """The mean map as [z, y, x], with the molecule bright. Placed particles have none."""
     variance: NDArray[np.float32] | None = None
-    """Where the molecule varies, in standard deviations of its own noise. It spans the box with fewer points than the mean."""
+    """Where the molecule varies, in standard deviations of its own noise. It spans the box, more coarsely."""
     components: tuple[NDArray[np.float32], ...] = ()
-    """The change in the map over one standard deviation of each real coordinate of latent. These too span the box."""
+    """The change in the map over one standard deviation of each real coordinate of latent, on the same grid."""
 
 
 @dataclasses.dataclass(frozen=True, repr=False)
@@ -107,7 +107,7 @@ def particles(
         passthrough: The cryoSPARC job's passthrough file, if it is not beside the dataset.
         datadir: The folder from which the paths of the stacks start.
         mask: A map of any box, from 0 to 1, which says where to look for motion.
-        symmetry: The refinement's point group, such as "C4". Each particle then has a row for each copy, in turn.
+        symmetry: The refinement's point group, such as "C4". Each particle then has a row for each copy.
         resolution: The finest detail to use, in ångströms. The default keeps what says most about a motion.
         topology: Makes it fit one curve of that kind.
         skip_invalid: Gives images that hold NaN or Inf a t of NaN, where they would be an error.
