@@ -120,8 +120,8 @@ def particles(
         SeriateError: The files or an option cannot be used.
     """
     files = {"poses": poses, "ctf": ctf, "passthrough": passthrough, "datadir": datadir, "mask": mask}
-    options = {"symmetry": symmetry, "resolution": resolution, "topology": topology, "skip_invalid": skip_invalid, "seed": seed}
-    return _run(path, None, files, {**options, "threads": threads, "memory": memory}, progress)
+    options = {"symmetry": symmetry, "resolution": resolution, "topology": topology, "skip_invalid": skip_invalid}
+    return _run(path, None, files, {**options, "seed": seed, "threads": threads, "memory": memory}, progress)
 
 
 def _run(
