@@ -62,7 +62,7 @@ func (c Case) Draw(seed uint64) *Draw {
 			Voltage: 300, SphericalAberration: 2.7, AmplitudeContrast: 0.1, Half: int32(1 + row%2),
 		})
 		contrast := 1 + contrastSD*random.NormFloat64()
-		if c.Effects.Contrast {
+		if c.Contrast {
 			contrast = math.Exp(2 * (contrast - 1))
 		}
 		if d.Contrast = append(d.Contrast, contrast); d.kind(row) == empty {
