@@ -22,7 +22,10 @@ func TestRanksShareParticles(t *testing.T) {
 					if got, want := d.summary(shared), d.summary(out); got.Ranks != ranks || got.Verdict != want.Verdict || got.Outliers != want.Outliers {
 						t.Errorf("on %d ranks got %+v, and alone %+v", ranks, got, want)
 					}
-					if name != "rigid" { // whose t is noise
+					switch {
+					case strings.Contains(name, "effects"): // correcting the poses enlarges the rounding
+						d.sameT(out, shared, 0.2)
+					case name != "rigid": // whose t is noise
 						d.sameT(out, shared, 0.02)
 					}
 				}

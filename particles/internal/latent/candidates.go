@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -103,7 +104,6 @@ func Line(ctx context.Context, all *Evidence, variances []float64, loop bool) (P
 // Finish fits a chosen prior to more of the particles. They may show more states than some did.
 func Finish(ctx context.Context, all *Evidence, variances []float64, p Prior) (Prior, error) {
 	for _, curve := range p.Manifold {
-		curve.orient()
 		if curve.stiffness = stiff; curve.Loop {
 			curve.stiffness = stiffLoop
 		}
@@ -117,7 +117,31 @@ func Finish(ctx context.Context, all *Evidence, variances []float64, p Prior) (P
 	if err == nil {
 		_, err = p.Fit(ctx, some, finalSteps)
 	}
+	if err == nil {
+		err = p.orientByParticles(ctx, some)
+	}
 	return p, err
+}
+
+// orientByParticles gives each open curve the direction in which a fixed half of the particles lie later than the others.
+// The signs of the coordinates would not do, as rounding can turn them over.
+func (m Manifold) orientByParticles(ctx context.Context, some *Evidence) error {
+	t, _, err := m.Locate(ctx, some)
+	if err != nil {
+		return err
+	}
+	leads, _, err := some.mean(ctx, len(m), func(i int, sum []float64) {
+		side := float64(rand.NewPCG(0, uint64(some.Places[i])).Uint64()&1) - 0.5
+		for k := range m {
+			sum[k] += side * (t[k][i] - math.Pi)
+		}
+	})
+	for k, lead := range leads {
+		if lead < 0 && !m[k].Loop {
+			m[k].reverse(0, len(m[k].Share)-1)
+		}
+	}
+	return err
 }
 
 // curve returns the best single one. A loop can follow an open curve there and back, so it does not win a tie.

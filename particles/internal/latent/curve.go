@@ -139,7 +139,7 @@ func (c *Curve) reverse(first, last int) {
 	}
 }
 
-// orient makes an open curve rise along the coordinate in which its ends differ most, whichever start it came from.
+// orient makes a path rise along the coordinate in which its ends differ most, whichever start it came from.
 func (c *Curve) orient() {
 	last := len(c.Share) - 1
 	step := floats.SubTo(make([]float64, c.Points.RawMatrix().Cols), c.Points.RawRowView(last), c.Points.RawRowView(0))
