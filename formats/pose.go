@@ -22,6 +22,14 @@ type Pose struct {
 	// Image is the same positive number for rows that show the same image, as after symmetry expansion. A row with 0
 	// shares its image with none.
 	Image int32
+
+	// Group numbers the optics group, whose images share a spectrum and a magnification.
+	Group int32
+	// PixelSize is this image's, in ångströms, if it is larger than the stack's. Scale multiplies the CTF, and may be
+	// negative. For either, 0 changes nothing.
+	PixelSize, Scale float32
+	// PhaseFlipped says that the image has been multiplied by the sign of its CTF.
+	PhaseFlipped bool
 }
 
 // Euler returns the Rotation for RELION's angles, in degrees: Z(psi)·Y(tilt)·Z(rot).
@@ -39,11 +47,25 @@ func Euler(rot, tilt, psi float64) (rotation [9]float32) {
 	return rotation
 }
 
+// Angles is the inverse of Euler.
+func Angles(rotation [9]float32) [3]float64 {
+	angle := func(y, x float32) float64 { return math.Atan2(float64(y), float64(x)) * 180 / math.Pi }
+	a := &rotation
+	tilt := angle(float32(math.Hypot(float64(a[6]), float64(a[7]))), a[8])
+	// Near a pole only the sum or the difference of the other two is well known, so psi is taken from that.
+	rot := angle(a[7], a[6])
+	psi := angle(a[1]-a[3], a[0]+a[4]) - rot
+	if a[8] < 0 {
+		psi = rot + angle(a[1]+a[3], a[4]-a[0])
+	}
+	return [3]float64{rot, tilt, math.Remainder(psi, 360)}
+}
+
 // Stack is the square images of particles, with their poses.
 type Stack struct {
 	// Images has a row for each pose, with x varying fastest.
 	Images Rows
-	// PixelSize is in ångströms.
+	// PixelSize is in ångströms. Where optics groups differ, it is the smallest.
 	PixelSize float64
 	Poses     []Pose
 }

@@ -6,9 +6,11 @@ import (
 	"math"
 	"runtime"
 	"slices"
+	"strings"
 
 	"github.com/spectral-seriation/seriate/formats"
 	"github.com/spectral-seriation/seriate/internal/fault"
+	"github.com/spectral-seriation/seriate/internal/landscape"
 	"github.com/spectral-seriation/seriate/internal/message"
 	"github.com/spectral-seriation/seriate/particles/internal/components"
 	"github.com/spectral-seriation/seriate/particles/internal/consensus"
@@ -31,7 +33,7 @@ const (
 	leastVariance, chanceDeviations, meanError = 0.15, 6, 1e-5
 	// The maps are regressed gaussianRounds times on the components, and then curveRounds times on the curves, which
 	// take curveSteps between rounds.
-	gaussianRounds, curveRounds, curveSteps = 1, 3, 15
+	gaussianRounds, curveRounds, curveSteps = 1, 2, 20
 	// faintMap is the power, over the noise's, below which a map is dropped.
 	faintMap = 0.01
 )
@@ -52,18 +54,21 @@ func Order(ctx context.Context, stack formats.Stack, opt Options) (result *Resul
 // ordering is a run of Order, which fills in a model stage by stage.
 type ordering struct {
 	*run
-	model *Model
-	store *samples.Store
-	mask  []float32
-	space *components.Space
-	// read is the shape that the pipeline saw in the latents, and readParts are its parts, for all processes' particles.
-	read      pipeline.Shape
-	readParts []int64
+	model          *Model
+	store          *samples.Store
+	mask, variance []float32
+	space          *components.Space
+	// kind is the shape that was chosen. If it is so many branches, each stored particle has one.
+	kind        landscape.Kind
+	branches    []int64
+	branchCount int
+	// notes says what imaging explained.
+	notes []string
 }
 
 func (o *ordering) order(ctx context.Context) (*Result, error) {
-	if box := o.source.Box; o.opt.Mask != nil && len(o.opt.Mask) != box*box*box {
-		return nil, fault.OptionNamed("Mask", "the mask has %d values, but a map of these particles has %d³; rescale the mask to their box", len(o.opt.Mask), box)
+	if side := cube.Side(o.opt.Mask); o.opt.Mask != nil && (side < 2 || side*side*side != len(o.opt.Mask)) {
+		return nil, fault.OptionNamed("Mask", "the mask has %d values, which make no cube; rescale the mask to the particles' box", len(o.opt.Mask))
 	}
 	if halves := o.source.Distinct; min(halves[0], halves[1]) < fewestImages {
 		return nil, fmt.Errorf("%w: the half sets have %d and %d images, and each needs at least %d; a motion usually takes 10,000 or more",
@@ -105,15 +110,18 @@ func (o *ordering) chooseShells(ctx context.Context) (int, error) {
 	for o.room(affordable) < enough {
 		affordable--
 	}
-	pilot, err := o.fitPilot(ctx, min(max(affordable, leastShells), mostShells))
+	pilot, err := o.fitPilot(ctx, min(max(shells, leastShells), mostShells))
 	if err != nil {
 		return 0, err
 	}
-	o.model.findings.Dark = pilot.Dark
-	if shells = min(max(pilot.Shells(), least), affordable); shells == affordable && o.opt.Resolution == 0 && affordable < min(mostShells, o.source.Box/2) {
-		o.warn("the memory budget limits the resolution to %.3g Å", o.width()/float64(shells))
+	found := &o.model.findings
+	if found.Dark, found.Imaging.PhaseFlipped = pilot.Dark, pilot.Flipped; len(o.group) > 1 {
+		found.Symmetry = strings.ToUpper(o.opt.Symmetry)
 	}
-	return shells, nil
+	if shells = min(max(pilot.Shells(), least), shells); shells > affordable {
+		o.warn("the memory budget limits the resolution to %.3g Å, where the images call for %.3g Å", o.width()/float64(affordable), o.width()/float64(shells))
+	}
+	return min(shells, affordable), nil
 }
 
 // findConsensus reads as many particles as fit, and takes the mean map out of them. It returns the other rows.
@@ -134,16 +142,28 @@ func (o *ordering) findConsensus(ctx context.Context, shells int) (rest []int, e
 		return nil, err
 	}
 	m.box, m.width, m.shells = o.source.Box, o.width(), shells
+	m.recordImaging()
 	m.findings.Resolution, m.findings.Fitted = m.width/float64(shells), len(rows)
-	if o.mask = o.opt.Mask; o.mask == nil {
-		o.mask = cube.Mask(m.consensus.Mean)
+	if o.mask, err = o.chooseMask(); err != nil {
+		return nil, err
+	}
+	if m.findings.Imaging.Repeats, err = o.store.JoinRepeats(ctx); err != nil {
+		return nil, err
+	} else if repeats := m.findings.Imaging.Repeats; repeats > 0 {
+		o.warn("%d images are further picks of another image's particle, and were kept in its half set; they also inflate the FSC of any map", repeats)
 	}
 	o.finished("mean")
-	return rest, nil
+	o.variance, err = consensus.Variance(ctx, o.store, o.searchShells())
+	o.finished("variance")
+	return rest, err
+}
+
+func (o *ordering) searchShells() int {
+	return min(o.model.shells, max(leastShells, int(searchShare*float64(o.model.shells))))
 }
 
 func (o *ordering) newSpace(ctx context.Context, shells int) (*components.Space, error) {
-	return components.NewSpace(ctx, o.store, shells, o.model.consensus.Mean, o.mask)
+	return components.NewSpace(ctx, o.store, shells, o.model.consensus.Mean, o.mask, o.model.leeway())
 }
 
 // findMotion fits the model's maps and curves, and returns the stored particles' evidence under them.
@@ -155,7 +175,7 @@ func (o *ordering) findMotion(ctx context.Context) (*principal, error) {
 	m := o.model
 	if m.findings.Components == 0 {
 		m.basis = o.space.Discovered()
-		m.manifold, err = latent.Choose(ctx, p.Evidence, o.choice(p))
+		m.prior, err = latent.Line(ctx, p.Evidence, p.variances, o.opt.Topology == pipeline.Loop)
 		return p, err
 	}
 	advance := o.comm.Stage("refine", gaussianRounds+curveRounds)
@@ -172,7 +192,7 @@ func (o *ordering) findMotion(ctx context.Context) (*principal, error) {
 		advance(1)
 	}
 	o.finished("components")
-	if err := o.chooseManifold(ctx, p); err != nil {
+	if err := o.choose(ctx, p); err != nil {
 		return nil, err
 	}
 	o.finished("shape")
@@ -189,31 +209,41 @@ func (o *ordering) findMotion(ctx context.Context) (*principal, error) {
 // discover lets each half set find its own components, and counts those that are real.
 func (o *ordering) discover(ctx context.Context) (p *principal, err error) {
 	m := o.model
-	if o.space, err = o.newSpace(ctx, min(m.shells, max(leastShells, int(searchShare*float64(m.shells))))); err != nil {
+	if o.space, err = o.newSpace(ctx, o.searchShells()); err != nil {
 		return nil, err
 	}
 	agreement, err := o.space.Discover(ctx, o.opt.Seed, o.comm.Stage("components", components.DiscoverySteps))
 	if err != nil {
 		return nil, err
 	}
-	evidence, err := o.space.Score(ctx)
+	evidence, err := o.space.ScoreUnder(ctx, components.Free(), m.leeway())
 	if err != nil {
 		return nil, err
 	}
-	if p, err = principalAxes(ctx, evidence, 0); err != nil {
+	free, err := principalAxes(ctx, evidence[0], 0)
+	if err == nil {
+		p, err = principalAxes(ctx, evidence[1], 0)
+	}
+	if err != nil {
 		return nil, err
 	}
 	m.findings.Agreement, m.findings.Variances, m.summary.Repeatability = agreement.Maps, p.measured, agreement.Coordinates
-	if agreement.Maps[0] >= components.Agreeing {
-		m.findings.Components = o.countReal(p.measured)
+	defer o.finished("discover")
+	if !(agreement.Maps[0] >= components.Agreeing) || o.countReal(p.measured) == 0 {
+		return p, nil
 	}
-	o.finished("discover")
-	return p, nil
+	// A motion counts only if it is still there when every fault of imaging is free to explain it.
+	if o.countReal(free.measured) == 0 {
+		o.noteLeftOut(p.measured[0], faultsOfPose, 1-free.measured[0]/p.measured[0])
+		return p, nil
+	}
+	p, m.findings.Components, err = o.withoutImaging(ctx, p, evidence[0])
+	return p, err
 }
 
 // countReal returns how many of the variances noise cannot explain.
 func (o *ordering) countReal(variances []float64) int {
-	images := min(o.source.Distinct[0]+o.source.Distinct[1], o.store.Total)
+	images := min(o.source.Distinct[0]+o.source.Distinct[1], o.store.Total) - o.model.findings.Imaging.Repeats
 	least := max(leastVariance, chanceDeviations*math.Sqrt(2/float64(images)), meanError*o.model.consensus.Signal)
 	return len(slices.DeleteFunc(slices.Clone(variances), func(v float64) bool { return !(v > least) }))
 }
@@ -238,11 +268,11 @@ func (o *ordering) refineComponents(ctx context.Context, p *principal, rewhiten 
 	return principalAxes(ctx, evidence, faintMap)
 }
 
-// refineCurves is a round under the manifold. The last leaves the maps in the model.
+// refineCurves is a round under the chosen prior. The last leaves the maps in the model.
 func (o *ordering) refineCurves(ctx context.Context, p *principal, last bool) (*principal, error) {
 	runtime.GC()
 	m := o.model
-	regressors, err := m.manifold.Regressors(ctx, p.Evidence)
+	regressors, err := m.prior.Regressors(ctx, p.Evidence, p.variances)
 	if err != nil {
 		return nil, err
 	}
@@ -257,10 +287,7 @@ func (o *ordering) refineCurves(ctx context.Context, p *principal, last bool) (*
 	}
 	next, err := principalAxes(ctx, evidence, faintMap)
 	if err == nil {
-		err = m.manifold.Carry(ctx, p.Evidence, next.Evidence)
-	}
-	if err == nil {
-		_, err = m.manifold.Fit(ctx, next.Evidence, curveSteps)
+		err = m.prior.Carry(ctx, p.Evidence, next.Evidence, next.variances, curveSteps)
 	}
 	return next, err
 }

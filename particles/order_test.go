@@ -87,6 +87,10 @@ func TestWellsAndStates(t *testing.T) {
 	r := must(particles.Order(t.Context(), stack, coarse))(t)
 	wantShape(t, r, pipeline.Curve, pipeline.ShapeCurve, pipeline.Open)
 	within(t, "the barrier", barrier(r.Model), 1.5, 2.5)
+	if len(r.Parts) != 2 || r.Parts[0].Kind != pipeline.PartWell || len(r.Barriers) != 2 {
+		t.Fatalf("got the parts %v and the barriers %v, want two wells", r.Parts, r.Barriers)
+	}
+	within(t, "the barrier between the wells", r.Barriers[0].Height, 1.4, 2.6)
 
 	draw, stack := small(t, "states", 5, nil)
 	r = must(particles.Order(t.Context(), stack, coarse))(t)
@@ -116,6 +120,15 @@ func TestTwoMotionsAndAMaskOnOne(t *testing.T) {
 	}
 	r = must(particles.Order(t.Context(), stack, opt))(t)
 	within(t, "the weaker motion's rank error under a mask", rankError(t, draw.Truth[1], r.T, false), 0, 0.14)
+
+	// The same mask in a box that is twice as wide, with some ringing.
+	const side = 48
+	padded := slices.Repeat([]float32{-0.02}, side*side*side)
+	for i, w := range opt.Mask {
+		padded[((i/24/24+12)*side+i/24%24+12)*side+i%24+12] = w
+	}
+	opt.Mask, opt.MaskPixelSize = padded, stack.PixelSize
+	within(t, "the rank error between the two masks", rankError(t, r.T, must(particles.Order(t.Context(), stack, opt))(t).T, false), 0, 0.03)
 }
 
 func TestRigid(t *testing.T) {
@@ -137,7 +150,7 @@ func TestAFaultOfTheCTFIsNoCurve(t *testing.T) {
 	stack := must(draw.Stack(t.Context()))(t)
 	stack.Poses = told
 	r := must(particles.Order(t.Context(), stack, coarse))(t)
-	if r.Verdict != pipeline.Doubtful || !strings.Contains(strings.Join(r.Reasons, " "), "the defocus explain") {
+	if r.Verdict != pipeline.None || !strings.Contains(strings.Join(r.Reasons, " "), "was left out") {
 		t.Errorf("got %s: %q", r.Verdict, r.Reasons)
 	}
 }

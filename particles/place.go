@@ -28,17 +28,24 @@ const (
 )
 
 // Place finds where more particles lie on the model's motion, each by itself. They must have been refined against
-// the same map, and prepared in the same way. Of the options, Mask, Resolution, Topology and Seed do not apply.
+// the same map, and prepared in the same way. Of the options, Mask, Symmetry, Resolution, Topology and Seed do not apply.
 func (m *Model) Place(ctx context.Context, stack formats.Stack, opt Options) (result *Result, err error) {
 	if m == nil || m.consensus == nil {
 		return nil, errNoModel
 	}
+	opt.Symmetry = m.findings.Symmetry
 	err = guarded(stack, opt, func(r *run) error {
-		if box := r.source.Box; box != m.box || math.Abs(r.width()/m.width-1) > 1e-3 {
+		if m.findings.Imaging.PhaseFlipped {
+			r.flip()
+		}
+		// Pixels may be as much larger than the model's as those of one stack's optics groups may differ.
+		const same, mostLarger = 1e-3, 1.25
+		if box, ratio := r.source.Box, r.width()/m.width; box != m.box || ratio < 1-same || ratio > mostLarger {
 			return fault.Input("the particles have a box of %d pixels of %.4g Å, but the model was fitted to %d of %.4g Å",
 				box, stack.PixelSize, m.box, m.width/float64(m.box))
 		}
-		rows, _ := r.source.Split(len(stack.Poses))
+		r.source.Restate(m.width / float64(m.box))
+		rows, _ := r.source.Split(len(r.source.Poses))
 		batch := min(len(rows), batchParticles*r.comm.Size())
 		if r.room(m.shells) < batch {
 			return r.tooLarge(r.need(m.shells, batch), message.Text{})
@@ -81,10 +88,10 @@ func (r *run) newPlacement(m *Model) *placement {
 	if rows := len(r.source.Poses); r.comm.IsRoot() {
 		p.SD, p.Outlier = make([]float64, rows), make([]bool, rows)
 		p.Latent, p.Precision = make([]float32, rows*p.Rank), make([]float32, rows*p.Rank*p.Rank)
-		if m.branches != nil {
+		if m.parts != nil {
 			p.Part = make([]int64, rows)
 		}
-		for range m.manifold {
+		for range m.prior.Manifold {
 			p.Motions = append(p.Motions, make([]float64, rows))
 		}
 	}
@@ -97,7 +104,7 @@ func (p *placement) stream(ctx context.Context, store *samples.Store, rows []int
 		return nil
 	}
 	m, advance := p.Model, p.comm.Stage("place", len(rows))
-	scorer, err := components.NewScorer(ctx, store, m.consensus.Mean, m.basis)
+	scorer, err := components.NewScorer(ctx, store, m.consensus.Mean, m.leeway(), m.basis)
 	if err != nil {
 		return err
 	}
@@ -114,6 +121,9 @@ func (p *placement) stream(ctx context.Context, store *samples.Store, rows []int
 			evidence, err = evidence.In(ctx, m.forth)
 		}
 		if err == nil {
+			err = evidence.Allow(ctx, m.response)
+		}
+		if err == nil {
 			err = p.add(ctx, store, evidence)
 		}
 		if err != nil {
@@ -125,7 +135,11 @@ func (p *placement) stream(ctx context.Context, store *samples.Store, rows []int
 
 // add places the particles of a store.
 func (p *placement) add(ctx context.Context, store *samples.Store, evidence *latent.Evidence) error {
-	t, sd, err := p.Model.manifold.Locate(ctx, evidence)
+	beside, _, err := evidence.Without(ctx, p.Model.prior.Scatter)
+	if err != nil {
+		return err
+	}
+	t, sd, err := p.Model.prior.Locate(ctx, beside)
 	if err != nil {
 		return err
 	}
@@ -145,9 +159,9 @@ func (p *placement) add(ctx context.Context, store *samples.Store, evidence *lat
 	}
 	c := &collector{comm: p.comm}
 	c.rows, c.err = comm.Gather(p.comm, rows)
-	if m := p.Model; m.branches != nil && c.err == nil {
+	if m := p.Model; m.parts != nil && c.err == nil {
 		var parts []int64
-		parts, c.err = m.manifold.Classify(ctx, evidence, m.branches)
+		parts, c.err = m.prior.Classify(ctx, beside, m.parts)
 		collect(c, p.Part, parts, 1)
 	}
 	collect(c, p.SD, sd[0], 1)
@@ -197,12 +211,10 @@ func (p *placement) result(ctx context.Context) (r *Result, err error) {
 		}
 	}
 	if r.Skipped > 0 {
-		p.warn("%d images hold NaN or Inf and were skipped: their t is NaN, and they come last in the order", r.Skipped)
+		p.warn("%d images hold NaN or Inf, or have a CTF that no microscope has, and were skipped: their t is NaN, and they come last in the order", r.Skipped)
 	}
-	if r.Shape == pipeline.ShapeStates {
-		r.labelStates()
-	} else if r.Part != nil {
-		r.countParts(pipeline.PartBranch, slices.Max(r.Model.branches)+1)
+	if r.Part != nil {
+		r.countParts()
 	}
 	p.finished("place")
 	r.Format, r.Rows, r.Columns = 1, len(r.T), p.source.Box*p.source.Box

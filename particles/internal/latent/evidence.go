@@ -2,7 +2,7 @@
 // coordinates z is a vector b and a matrix H, with the log-likelihood b·z − z·H·z/2. H differs between particles,
 // since some views hide a motion.
 //
-// Two kinds of prior are fitted to that: a Gaussian, and a Manifold of one or two curves. Under several processes,
+// Two kinds of prior are fitted to that: a Gaussian, and a Manifold of states or of one or two curves. Under several processes,
 // each holds its own particles, and all of them arrive at the same prior.
 package latent
 
@@ -26,9 +26,16 @@ type Evidence struct {
 	Dims int
 	// Weight is each particle's squared contrast, or 0 for junk, which no fit counts.
 	Weight []float32
-	Comm   comm.Communicator
+	// ContrastError is the relative standard error of each contrast. Some leaves it out.
+	ContrastError []float32
+	Comm          comm.Communicator
 	// First is the place of the first particle among the Total of all processes.
 	First, Total int
+	// Places holds each particle's place among those that Some chose it from.
+	Places []int
+
+	// likelihoods, if it is not nil, has each particle's added to it as the posteriors are found.
+	likelihoods []float64
 }
 
 // Width returns the length of a row of evidence.
@@ -36,9 +43,11 @@ func Width(dims int) int { return dims + dims*(dims+1)/2 }
 
 // NewEvidence returns blank evidence for the particles of a store.
 func NewEvidence(s *samples.Store, dims int) *Evidence {
-	e := &Evidence{kernels.NewMatrix(len(s.Particles), Width(dims)), dims, make([]float32, len(s.Particles)), s.Comm, s.First, s.Total}
+	e := &Evidence{
+		Matrix: kernels.NewMatrix(len(s.Particles), Width(dims)), Dims: dims, Weight: make([]float32, len(s.Particles)), Comm: s.Comm, First: s.First, Total: s.Total,
+	}
 	for i, p := range s.Particles {
-		if !p.Junk {
+		if e.ContrastError = append(e.ContrastError, p.ContrastError); !p.LeftOut {
 			e.Weight[i] = p.Contrast * p.Contrast
 		}
 	}
@@ -62,16 +71,37 @@ func precision[T float32 | float64](h []float64, row []T, dims int) {
 	}
 }
 
-// Thinned returns about count of the particles.
-func (e *Evidence) Thinned(count int) (*Evidence, []int) {
-	step, some := max(1, e.Total/count)|1, *e // odd, as the halves often alternate
-	var rows []int
-	some.Data, some.Weight = nil, nil
-	for i := (step - e.First%step) % step; i < e.Rows; i += step {
-		rows, some.Data, some.Weight = append(rows, i), append(some.Data, e.Row(i)...), append(some.Weight, e.Weight[i])
+// Some returns the particles that are wanted, by their places among those of all processes.
+func (e *Evidence) Some(wanted func(place int) bool) *Evidence {
+	some := *e
+	some.Data, some.Weight, some.ContrastError, some.Places, some.First, some.Total = nil, nil, nil, nil, 0, 0
+	for place := range e.Total {
+		if !wanted(place) {
+			continue
+		}
+		some.Total++
+		if i := place - e.First; i < 0 {
+			some.First++
+		} else if i < e.Rows {
+			some.Places, some.Data, some.Weight = append(some.Places, place), append(some.Data, e.Row(i)...), append(some.Weight, e.Weight[i])
+		}
 	}
-	some.Rows, some.Total = len(rows), (e.Total+step-1)/step
-	return &some, rows
+	some.Rows = len(some.Places)
+	return &some
+}
+
+// About returns about so many of the particles.
+func (e *Evidence) About(count int) *Evidence {
+	return e.Some(func(place int) bool { return samples.Among(place, e.Total, count) })
+}
+
+// Axes returns the matrix for In that keeps some of so many coordinates.
+func Axes(dims int, kept []int) *mat.Dense {
+	axes := mat.NewDense(dims, len(kept), nil)
+	for to, from := range kept {
+		axes.Set(from, to, 1)
+	}
+	return axes
 }
 
 // mean returns the average of what add adds for each particle that is not junk, and their number.
@@ -179,9 +209,9 @@ func Eigen(a []float64, n int) ([]float64, *mat.Dense) {
 	return values, vectors
 }
 
-// invert replaces a positive definite matrix by its inverse, by Gauss–Jordan elimination. A call to a library would
+// Invert replaces a positive definite matrix by its inverse, by Gauss–Jordan elimination. A call to a library would
 // cost more than this arithmetic, once for each particle.
-func invert(a []float64, n int) {
+func Invert(a []float64, n int) {
 	for p := range n {
 		pivot := a[p*n:][:n]
 		by := 1 / pivot[p]
@@ -199,4 +229,17 @@ func invert(a []float64, n int) {
 			}
 		}
 	}
+}
+
+// InverseRoot returns the symmetric one of a positive semidefinite matrix. Of all the matrices that whiten it, that turns
+// vectors least, and so does not depend on rounding.
+func InverseRoot(a []float64, n int) *mat.Dense {
+	values, vectors := Eigen(a, n)
+	least := max(1e-7*values[0], 1e-30)
+	for k, v := range values {
+		values[k] = 1 / math.Sqrt(max(v, least))
+	}
+	var root mat.Dense
+	root.Product(vectors, mat.NewDiagDense(n, values), vectors.T())
+	return &root
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/spectral-seriation/seriate/internal/parallel"
@@ -12,8 +13,19 @@ import (
 )
 
 // Variances returns the principal variances of the coordinates without their noise, largest first, and their axes as
-// columns. The covariance Λ solves the moment equations Σ H·Λ·H = Σ (b·bᵀ − H).
+// columns.
 func (e *Evidence) Variances(ctx context.Context) ([]float64, *mat.Dense, error) {
+	covariance, err := e.Covariance(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	values, axes := Eigen(covariance.RawMatrix().Data, e.Dims)
+	return values, axes, nil
+}
+
+// Covariance returns that of the coordinates without their noise: the Λ that solves the moment equations
+// Σ H·Λ·H = Σ (b·bᵀ − H).
+func (e *Evidence) Covariance(ctx context.Context) (*mat.Dense, error) {
 	width := e.Cols + 1
 	sums, err := samples.Sum(ctx, e.Comm, e.Rows, perTask, width*width, func(_, lo, hi int, sum []float64) {
 		rows, products := kernels.NewMatrix(hi-lo, width), kernels.NewMatrix(width, width)
@@ -26,7 +38,7 @@ func (e *Evidence) Variances(ctx context.Context) ([]float64, *mat.Dense, error)
 		kernels.Accumulate(sum, products.Data)
 	})
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	dims, pairs := e.Dims, e.Cols-e.Dims
 	left, right := mat.NewDense(pairs, pairs, nil), mat.NewVecDense(pairs, nil)
@@ -46,8 +58,7 @@ func (e *Evidence) Variances(ctx context.Context) ([]float64, *mat.Dense, error)
 	if packed.SolveVec(left, right) == nil { // evidence that says nothing leaves no variance
 		precision(covariance, append(make([]float64, dims), packed.RawVector().Data...), dims)
 	}
-	values, axes := Eigen(covariance, dims)
-	return values, axes, nil
+	return mat.NewDense(dims, dims, covariance), nil
 }
 
 // solve gives visit each particle's posterior under independent Gaussian priors with the given variances.
@@ -60,7 +71,7 @@ func (e *Evidence) solve(lo, hi int, variances []float64, visit func(i int, mean
 		for k := range dims {
 			covariance[k*dims+k] += 1 / variances[k]
 		}
-		invert(covariance, dims)
+		Invert(covariance, dims)
 		for j := range mean {
 			mean[j] = 0
 			for k, c := range covariance[j*dims:][:dims] {
@@ -73,6 +84,15 @@ func (e *Evidence) solve(lo, hi int, variances []float64, visit func(i int, mean
 
 // Gaussian returns the posterior means, each over its prior's standard deviation, as regressors.
 func (e *Evidence) Gaussian(ctx context.Context, variances []float64) (*Regressors, error) {
+	values, response, err := e.gaussianMeans(ctx, variances)
+	if err != nil {
+		return nil, err
+	}
+	return e.regressors(ctx, values, response)
+}
+
+// gaussianMeans also returns the weighted sum of their responses.
+func (e *Evidence) gaussianMeans(ctx context.Context, variances []float64) (kernels.Matrix, *mat.Dense, error) {
 	dims, values := e.Dims, kernels.NewMatrix(e.Rows, e.Dims)
 	response, err := samples.Sum(ctx, e.Comm, e.Rows, perTask, dims*dims, func(_, lo, hi int, sum []float64) {
 		e.solve(lo, hi, variances, func(i int, mean, covariance []float64) {
@@ -86,9 +106,9 @@ func (e *Evidence) Gaussian(ctx context.Context, variances []float64) (*Regresso
 		})
 	})
 	if err != nil {
-		return nil, err
+		return values, nil, err
 	}
-	return e.regressors(ctx, values, mat.NewDense(dims, dims, response))
+	return values, mat.NewDense(dims, dims, response), nil
 }
 
 // Estimates returns each particle's coordinates under Gaussian priors, row after row, and their precision matrices.
@@ -108,4 +128,27 @@ func (e *Evidence) Estimates(ctx context.Context, variances []float64) (coordina
 		})
 		return nil
 	})
+}
+
+// Explained returns the variance of a coordinate that a regression on some terms explains, beyond what chance would. The
+// first term is a constant.
+func (e *Evidence) Explained(ctx context.Context, coordinate, count int, terms func(i int) []float64) (float64, error) {
+	const enough = 5000
+	some := e.About(enough)
+	sums, particles, err := some.mean(ctx, count*(count+1)+1, func(i int, sum []float64) {
+		x, b, h := terms(some.Places[i]-e.First), float64(some.Row(i)[coordinate]), float64(some.Row(i)[e.at(coordinate, coordinate)])
+		for j, v := range x {
+			floats.AddScaled(sum[j*count:][:count], h*v, x)
+		}
+		floats.AddScaled(sum[count*count:][:count], b, x)
+		sum[count*(count+1)] += b * b
+	})
+	if err != nil || !(sums[0] > 0) {
+		return 0, err
+	}
+	var white mat.VecDense
+	pulls := sums[count*count:][:count]
+	white.MulVec(InverseRoot(sums[:count*count], count), mat.NewVecDense(count, pulls))
+	chance := float64(count-1) * sums[count*(count+1)] / sums[0] / particles
+	return (mat.Dot(&white, &white) - pulls[0]*pulls[0]/sums[0] - chance) / sums[0], nil
 }

@@ -2,7 +2,10 @@
 package samples
 
 import (
+	"cmp"
 	"context"
+	"math"
+	"slices"
 
 	"github.com/spectral-seriation/seriate/formats"
 	"github.com/spectral-seriation/seriate/internal/fault"
@@ -13,7 +16,7 @@ import (
 const (
 	// Folds is the number of parts that the particles are cut into, so that each can be scored by maps from the
 	// others. The lowest bit of a fold is its half set.
-	Folds = 8
+	Folds = 4
 	// batchValues is the most pixels that a worker reads at once.
 	batchValues = 1 << 16
 )
@@ -59,6 +62,18 @@ func NewSource(stack formats.Stack, box int) *Source {
 	return s
 }
 
+// Restate gives the stack the pixel size of a map, which is no larger than its own, and leaves each image at its own.
+func (s *Source) Restate(pixelSize float64) {
+	if float32(pixelSize) == float32(s.PixelSize) {
+		return
+	}
+	s.Poses = slices.Clone(s.Poses)
+	for row := range s.Poses {
+		s.Poses[row].PixelSize = cmp.Or(s.Poses[row].PixelSize, float32(s.PixelSize))
+	}
+	s.PixelSize = pixelSize
+}
+
 // Split chooses about count rows, evenly through each fold and with all the rows of an image, and returns the rest too.
 func (s *Source) Split(count int) (chosen, rest []int) {
 	const unseen, taken, left = 0, 1, 2
@@ -78,6 +93,24 @@ func (s *Source) Split(count int) (chosen, rest []int) {
 		}
 	}
 	return chosen, rest
+}
+
+// tour returns the places of some rows, by half and then along a path that winds over the sphere of views.
+func (s *Source) tour(rows []int) []int {
+	const rings, steps = 24, 1 << 12
+	keys := make([]int, len(rows))
+	for i, row := range rows {
+		view := s.Poses[row].Rotation[6:]
+		side := math.Copysign(1, float64(view[2])) // opposite views see the same slice
+		ring := int(math.Acos(min(side*float64(view[2]), 1)) * 2 / math.Pi * (rings - 1))
+		around := int((math.Atan2(side*float64(view[1]), side*float64(view[0]))/math.Pi + 1) / 2 * (steps - 1))
+		keys[i] = ((int(s.Fold[row]&1)*rings+ring)*steps+around)*len(rows) + i
+	}
+	slices.Sort(keys)
+	for i := range keys {
+		keys[i] %= len(rows)
+	}
+	return keys
 }
 
 // Reader is one worker's means of reading images.
@@ -109,6 +142,8 @@ func (r *Reader) Each(ctx context.Context, rows []int, visit func(i int, slice *
 		}
 		for k := range run {
 			switch {
+			case !imaging.Possible(&r.source.Poses[rows[i]]):
+				visit(i, nil)
 			case r.slice.Read(r.pixels[k*area:][:area], &r.source.Poses[rows[i]]):
 				visit(i, r.slice)
 			case r.source.SkipInvalid:
