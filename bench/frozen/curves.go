@@ -17,7 +17,7 @@ func crowdedCurve(r *rand.Rand, rows int) sample {
 	peak, width := figure.Between(r, 0.25, 0.75), figure.Between(r, 0.15, 0.25)
 	u := figure.Each(rows, func(int) float64 {
 		for {
-			if u := r.Float64(); r.Float64() < 1/(1+math.Pow((u-peak)/width, 2)) {
+			if u := r.Float64(); r.Float64() < 1/(1+math.Pow((u-peak)/width, 2)) { //nolint:staticcheck // the family is frozen
 				return u
 			}
 		}

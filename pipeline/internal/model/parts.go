@@ -47,7 +47,7 @@ func (d *divider) divide(out Placed, first int, c *chunk) {
 		if byCentre {
 			part = int(parts.Label[c.nearest[i]])
 		}
-		if d.byNode != nil && !(byCentre && parts.Junk[part]) {
+		if d.byNode != nil && (!byCentre || !parts.Junk[part]) {
 			part = d.byNode[min(max(int(c.placements[i].Position*float64(len(d.byNode))), 0), len(d.byNode)-1)]
 		}
 		out.Outlier[first+i] = out.Outlier[first+i] || parts.Junk[part]
