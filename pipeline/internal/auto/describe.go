@@ -47,6 +47,9 @@ func (s *Solution) withIslands(a *answer, rows []int, support float64) *Solution
 			regions = append(regions, r)
 		}
 	}
+	if s.Support >= landscape.Steady { // or that has been said
+		s.Temper(support, 1)
+	}
 	s.regions, s.Chosen.Rows, s.Support = regions, pick.Of(rows, s.Chosen.Rows), min(s.Support, support)
 	return s
 }

@@ -36,8 +36,8 @@ const (
 	// So many of the rough curves get roughSteps of EM before one is chosen, which then gets up to polishSteps.
 	finalists, roughSteps, polishSteps = 4, 6, 40
 	// A rough curve that costs hopeless more a row than the best cannot catch up, and a later graph must win by
-	// clearlyBetter a row and sureNats in all.
-	hopeless, clearlyBetter, sureNats = 0.5, 0.003, 5
+	// clearlyBetter a row.
+	hopeless, clearlyBetter = 0.5, 0.003
 	// EM refines the curve that the spectrum found. One that grows mostGrowth times as long is following something else.
 	mostGrowth = 1.5
 	// A rough curve on which this share of the rows could belong to another stretch is a tangle, and not worth polishing.
