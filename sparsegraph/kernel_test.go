@@ -230,7 +230,7 @@ func TestGaussianRefuses(t *testing.T) {
 		{small, Options{Sigma: 1, Cutoff: 1}, []string{"Options.Cutoff"}},
 		{small, Options{Sigma: 1, Neighbors: -1}, []string{"Options.Neighbors"}},
 		{small, Options{Sigma: 1, Memory: 1e6}, []string{"memory", "1.0 MB", "Options.Neighbors", "Options.Sigma", "Options.Cutoff"}},
-		{large, Options{Sigma: 1, Memory: 1e10}, []string{"160 GB", "Options.Neighbors", "Options.Sigma", "Options.Cutoff"}},
+		{large, Options{Sigma: 1, Memory: 1e10}, []string{"161 GB", "Options.Neighbors", "Options.Sigma", "Options.Cutoff"}},
 		{large, Options{Sigma: 1, Neighbors: 1000, Memory: 1e8}, []string{"memory", "Options.Neighbors"}},
 	} {
 		_, err := Gaussian(t.Context(), c.points, 2, c.opt)

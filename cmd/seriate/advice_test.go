@@ -46,31 +46,40 @@ func (d desk) checkAdvice(args []string, stderr string) {
 }
 
 var (
-	memoryNeeded = regexp.MustCompile(`needs? (?:about )?([\d.]+) MB`)
-	memoryShort  = regexp.MustCompile(`raise --memory by (?:at least )?([\d.]+) MB`)
+	memoryNeeded = regexp.MustCompile(`(?:needs?|takes) (?:about )?([\d.]+) MB`)
+	memoryShort  = regexp.MustCompile(`(?:raise --memory by (?:at least )?|takes at least )([\d.]+) MB`)
+	figures      = regexp.MustCompile(`[\d.]+ [kMG]B`)
 )
 
-func TestTheMemoryThatAnErrorAsksForSuffices(t *testing.T) {
+func TestTheMemoryThatAnErrorAsksForGetsPastIt(t *testing.T) {
 	d := newLongDesk(t)
 	d.draw("paper-loop-quiet", 20000, 12)
 	d.succeeds("synth paper-loop-quiet -o few --rows 1500 --dims 4")
 	d.succeeds("order x.npy -o run")
-	d.succeeds("synth particles-wells -o stack --rows 400 --size 32")
+	d.succeeds("synth particles-wells -o stack --rows 600 --size 32")
 	d.succeeds("particles stack/particles.star -o motion")
 	for _, line := range []string{
 		"order x.npy", "order x.npy --all-rows", "place run x.npy", "embed x.npy", "neighbors x.npy", "export run",
 		"particles stack/particles.star", "export motion --maps --bins 2",
 	} {
-		const little = 21
-		refusal, enough := d.run(fmt.Sprintf("%s -o out --force --memory %dM", line, little)), 0.0
-		if found := memoryShort.FindStringSubmatch(refusal.stderr); found != nil {
-			enough, _ = strconv.ParseFloat(found[1], 64)
-			enough += little
-		} else if found := memoryNeeded.FindStringSubmatch(refusal.stderr); found != nil {
-			enough, _ = strconv.ParseFloat(found[1], 64)
-		}
-		if got := d.run(fmt.Sprintf("%s -o out --force --memory %gM", line, enough)); refusal.code == 0 || got.code != 0 {
-			t.Errorf("seriate %s: after %q, %g MB give %q", line, refusal.stderr, enough, got.stderr)
+		// A later step's need is known only once an earlier one has run, so each may refuse, but only once.
+		budget, refused := 21.0, map[string]bool{}
+		for {
+			got := d.run(fmt.Sprintf("%s -o out --force --memory %gM", line, budget))
+			step := figures.ReplaceAllString(got.stderr, "")
+			if got.code == 0 && len(refused) > 0 {
+				break
+			} else if got.code == 0 || refused[step] {
+				t.Errorf("seriate %s: after %d refusals, %g MB give %q", line, len(refused), budget, got.stderr)
+				break
+			}
+			refused[step] = true
+			if found := memoryShort.FindStringSubmatch(got.stderr); found != nil {
+				more, _ := strconv.ParseFloat(found[1], 64)
+				budget += more
+			} else if found := memoryNeeded.FindStringSubmatch(got.stderr); found != nil {
+				budget, _ = strconv.ParseFloat(found[1], 64)
+			}
 		}
 	}
 }

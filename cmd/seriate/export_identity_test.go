@@ -169,6 +169,21 @@ func TestExportKeepsTiltsTogether(t *testing.T) {
 	d.halves("--particles p.star --indices ind.npy", []int{7}, []int{1})
 }
 
+func TestExportNumbersTomographyParticlesAsTheLatentDoes(t *testing.T) {
+	d := newDesk(t)
+	text := "data_\nloop_\n_rlnImageName\n_rlnTomoParticleName\n"
+	for particle := 8; particle < 12; particle++ {
+		text += fmt.Sprintf("%d@s.mrcs TS_01/%d\n", particle-7, particle)
+	}
+	d.write("p.star", []byte(text))
+	d.storeNamed(4, rundir.Input{Path: "latent_coords.npy"})
+	d.mentions(d.halves("--particles p.star", []int{2, 3}, []int{0, 1}).stderr, "--tilts listed")
+	d.halves("--particles p.star --tilts listed", []int{0, 1}, []int{2, 3})
+	d.storeNamed(4, rundir.Input{Path: "other.npy"})
+	d.mentions(d.halves("--particles p.star", []int{0, 1}, []int{2, 3}).stderr, "--tilts sorted")
+	d.halves("--particles p.star --tilts sorted", []int{2, 3}, []int{0, 1})
+}
+
 func TestExportOfFilteredLatents(t *testing.T) {
 	d := newDesk(t)
 	d.write("p.star", starFile("s.mrcs", upTo(40)))

@@ -126,7 +126,7 @@ func TestMatrixIsJudgedBeforeItIsLoaded(t *testing.T) {
 	distances, truth := arcDistances(n)
 	distances[1] *= 1 + 1e-6 // which a copy once had to put right
 	save(d, "d.npy", distances, n, n)
-	d.fails(exitFailure, "order d.npy -o out --memory 55M", "600 items needs 57 MB", "raise --memory")
+	d.fails(exitFailure, "order d.npy -o out --memory 55M", "600 items needs 58 MB", "raise --memory")
 	d.succeeds("order d.npy -o out --memory 58M")
 	d.ordered("out", truth, false, 0.013)
 
@@ -134,7 +134,7 @@ func TestMatrixIsJudgedBeforeItIsLoaded(t *testing.T) {
 	header := npyHeader("'<f4'", false, fmt.Sprint(huge, ",", huge))
 	d.write("huge.npy", header)
 	d.must(os.Truncate(d.path("huge.npy"), int64(len(header))+4*huge*huge))
-	d.fails(exitFailure, "order huge.npy -o huge --matrix --memory 4G", "needs 4.9 GB", "budget is 4.0 GB")
+	d.fails(exitFailure, "order huge.npy -o huge --matrix --memory 4G", "needs 5.0 GB", "budget is 4.0 GB")
 }
 
 func TestNamesComeOffTheBudget(t *testing.T) {

@@ -3,12 +3,14 @@ package detect
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/spectral-seriation/seriate/formats"
 	"github.com/spectral-seriation/seriate/formats/internal/array"
 	"github.com/spectral-seriation/seriate/formats/internal/input"
 	"github.com/spectral-seriation/seriate/formats/internal/poses"
 	"github.com/spectral-seriation/seriate/formats/pickle"
+	"github.com/spectral-seriation/seriate/internal/message"
 	"github.com/spectral-seriation/seriate/kernels"
 )
 
@@ -62,7 +64,10 @@ func (o *opener) pickled(path, key string, shape ...int) ([]float32, error) {
 	if err == nil {
 		a, err = pickle.Read(blob.ReaderAt, blob.Size, key)
 	}
-	if err != nil {
+	// The layout is cryoDRGN's, so advice to choose an array could not be followed.
+	if err != nil && strings.Contains(err.Error(), message.New("{Key}").String()) {
+		return nil, fmt.Errorf("%s does not hold the array of %s that these %d images need, where cryoDRGN puts it", path, array.FormatShape(shape), shape[0])
+	} else if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	if !slices.Equal(a.Shape, shape) {

@@ -115,10 +115,10 @@ func gain(sample []Candidate, kind Kind) float64 {
 }
 
 // Best returns the number of the candidate that stands for a kind, or −1 if there is none. Candidates are listed from
-// the simplest, and the first is taken that no other of the kind beats.
+// the simplest, and the first is taken that is within the margin of the best. No share is asked, since no shape is at stake.
 func (r Rule) Best(sample []Candidate, kind Kind) int {
 	best := gain(sample, kind)
-	return slices.IndexFunc(sample, func(c Candidate) bool { return c.Kind == kind && !r.beats(kind, best, c.Gain) })
+	return slices.IndexFunc(sample, func(c Candidate) bool { return c.Kind == kind && best <= c.Gain+r.Margin })
 }
 
 // Leads reports whether a kind beats every other, as if it were the least simple.

@@ -2,7 +2,10 @@
 // before it starts rather than killed half way.
 package sysmem
 
-import "fmt"
+import (
+	"fmt"
+	"math"
+)
 
 // guess stands in where the system does not say.
 const guess = 4 << 30
@@ -32,17 +35,17 @@ func Budget(given int64) int64 {
 	return Available()
 }
 
-// Format writes a size in decimal units, such as "1.5 GB".
+// Format writes a size in decimal units, such as "1.5 GB". It rounds up, so that a budget of the size named suffices.
 func Format(bytes int64) string {
 	if bytes < 1000 {
 		return fmt.Sprintf("%d B", bytes)
 	}
 	size, units := float64(bytes)/1000, "kMGTPE"
-	for size >= 999.5 {
+	for size > 999 {
 		size, units = size/1000, units[1:]
 	}
-	if size < 9.95 {
-		return fmt.Sprintf("%.1f %cB", size, units[0])
+	if size <= 9.9 {
+		return fmt.Sprintf("%.1f %cB", math.Ceil(10*size)/10, units[0])
 	}
-	return fmt.Sprintf("%.0f %cB", size, units[0])
+	return fmt.Sprintf("%.0f %cB", math.Ceil(size), units[0])
 }

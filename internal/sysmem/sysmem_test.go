@@ -8,7 +8,7 @@ import (
 func TestFormat(t *testing.T) {
 	for bytes, want := range map[int64]string{
 		0: "0 B", 999: "999 B", 1000: "1.0 kB", 999_600: "1.0 MB", 300e6: "300 MB", 1.5e9: "1.5 GB",
-		math.MaxInt64: "9.2 EB",
+		51_200_000: "52 MB", 1_100_000: "1.1 MB", math.MaxInt64: "9.3 EB",
 	} {
 		if got := Format(bytes); got != want {
 			t.Errorf("Format(%d) = %q, want %q", bytes, got, want)

@@ -19,7 +19,7 @@ const (
 	TiltsSorted Tilts = "sorted" // by name, as RECOVAR does
 )
 
-const groupName, groupNumber = "rlnGroupName", "rlnGroupNumber"
+const groupName, groupNumber, tomoName = "rlnGroupName", "rlnGroupNumber", "rlnTomoParticleName"
 
 // groups is the rows of a table that share a value, in the order in which the values first appear.
 type groups struct {
@@ -67,6 +67,17 @@ func (s *Sources) tableByPosition(ctx context.Context) (match, error) {
 	declared, label := s.Tilts == TiltsListed || s.Tilts == TiltsSorted, groupName
 	if !hasLabel(table, label) {
 		label = groupNumber
+	}
+	if s.Tilts != TiltsNone && hasLabel(table, tomoName) {
+		g, err := readGroups(ctx, table, tomoName)
+		if err != nil {
+			return match{}, err
+		}
+		if len(g.first) == table.Len() { // RELION 5 gives a particle one row, but RECOVAR still sorts them
+			m, err := s.byPosition(path, table.Len(), "rows")
+			m.steps = append(m.steps, s.numberParticles(g, declared))
+			return m, err
+		}
 	}
 	switch {
 	case declared && !hasLabel(table, label):
