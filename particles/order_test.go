@@ -14,6 +14,7 @@ import (
 
 	"github.com/spectral-seriation/seriate/formats"
 	"github.com/spectral-seriation/seriate/internal/particlesim"
+	"github.com/spectral-seriation/seriate/internal/testenv"
 	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/metrics"
 	"github.com/spectral-seriation/seriate/particles"
@@ -105,6 +106,7 @@ func TestWellsAndStates(t *testing.T) {
 }
 
 func TestTwoMotionsAndAMaskOnOne(t *testing.T) {
+	testenv.Slow(t, "it takes many particles")
 	long(t)
 	draw, stack := small(t, "motions", 6, func(c *particlesim.Case) { c.Motions[1].Bend = 0.5 })
 	r := must(particles.Order(t.Context(), stack, coarse))(t)

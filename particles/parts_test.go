@@ -7,6 +7,7 @@ import (
 
 	"github.com/spectral-seriation/seriate/formats"
 	"github.com/spectral-seriation/seriate/internal/particlesim"
+	"github.com/spectral-seriation/seriate/internal/testenv"
 	"github.com/spectral-seriation/seriate/particles"
 	"github.com/spectral-seriation/seriate/pipeline"
 )
@@ -53,6 +54,7 @@ func branchesOf(t *testing.T, r *particles.Result, arms []int) (parts [3]int) {
 }
 
 func TestBranchesAreLabelledAndAStoredModelLabelsThemAlike(t *testing.T) {
+	testenv.Slow(t, "it takes many particles")
 	long(t)
 	stack, arms := fork(t, 1)
 	r := must(particles.Order(t.Context(), stack, coarse))(t)
@@ -105,6 +107,7 @@ func TestAnAssemblyHasItsStatesCounted(t *testing.T) {
 }
 
 func TestATetheredDomainIsNoPartOfTheMotion(t *testing.T) {
+	testenv.Slow(t, "it takes many particles")
 	long(t)
 	draw, stack := small(t, "tether", 4, func(c *particlesim.Case) { c.Rows = 4000 })
 	r := must(particles.Order(t.Context(), stack, coarse))(t)

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/spectral-seriation/seriate/internal/synth"
+	"github.com/spectral-seriation/seriate/internal/testenv"
 	"github.com/spectral-seriation/seriate/pipeline"
 )
 
@@ -80,7 +81,7 @@ func TestAChainHasTheSameBitsOnAnyThreads(t *testing.T) {
 }
 
 func TestAFilmIsChainedFromASample(t *testing.T) {
-	skipIfShort(t)
+	testenv.Slow(t, "the film must be longer than a sample")
 	walk(100_000, false).shuffled(0.1, 1).wantChain(t, pipeline.Options{}, 1e-4)
 	glide(40_000, true).shuffled(0.2, 1).wantChain(t, pipeline.Options{}, 1e-4)
 }

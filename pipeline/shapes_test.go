@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/spectral-seriation/seriate/internal/synth"
+	"github.com/spectral-seriation/seriate/internal/testenv"
 	"github.com/spectral-seriation/seriate/metrics"
 	"github.com/spectral-seriation/seriate/pipeline"
 )
@@ -356,7 +357,7 @@ func TestARouteNeedsTwoDifferentRows(t *testing.T) {
 }
 
 func TestThreadsAndRowOrderLeaveAShapeAlone(t *testing.T) {
-	skipIfShort(t)
+	testenv.Slow(t, "it orders each shape several times")
 	for name, next := range map[string]func(*rand.Rand) state{"sheet": twoHinges, "fork": fork, "rings": ringBoundOrNot} {
 		l := latentOf(1200, 0.05, false, next)
 		one := ordered(t, l.rows(), pipeline.Options{Threads: 1})
@@ -373,7 +374,7 @@ func TestThreadsAndRowOrderLeaveAShapeAlone(t *testing.T) {
 }
 
 func TestTheFewestRowsOfAnyShapeGetAnOrder(t *testing.T) {
-	skipIfShort(t)
+	testenv.Slow(t, "it orders 160 sets")
 	random := rand.New(rand.NewPCG(3, 4))
 	for draw := range 160 {
 		rows, cols := 5+random.IntN(30), []int{1, 2, 3, 12}[draw%4]

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/spectral-seriation/seriate/formats/mrc"
+	"github.com/spectral-seriation/seriate/internal/testenv"
 	"github.com/spectral-seriation/seriate/metrics"
 	"github.com/spectral-seriation/seriate/pipeline"
 )
@@ -141,6 +142,7 @@ func TestParticlesInEveryFormat(t *testing.T) {
 
 // A STAR subset's poses are right if they give the same map without the symmetry as its bin does with it.
 func TestSubsetsCarryTheExpandedPoses(t *testing.T) {
+	testenv.Slow(t, "it takes many particles")
 	d := newLongDesk(t)
 	d.succeeds("synth particles-c4 -o data --rows 600 --size 24 --noise 1")
 	d.python(otherFormats, "scipy")
