@@ -67,14 +67,14 @@ func asChain(ctx context.Context, points curve.Points, least tour.Chain, opt Opt
 func (c curves) isFilm() bool { return c.chained != nil && c.chained.film }
 
 // like returns the curve through all the rows that stands for a sample's answer, or nil. One that has passed its tests
-// stands for any curve.
+// stands for any curve. Of few rows, each that a sample lacks may turn its curve, so there the traced one stands too.
 func (c curves) like(a *answer) *Solution {
 	switch {
 	case a.Kind != landscape.Curve || a.Method == fit.Pieces:
 		return nil
 	case a.Method == fit.Chained || c.chained.passes():
 		return c.chained
-	case c.traced.passes():
+	case c.traced.passes() || a.Method == fit.Traced && c.widest.Len() <= landmarkRows:
 		return c.traced
 	}
 	return nil
