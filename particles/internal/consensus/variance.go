@@ -18,6 +18,7 @@ func Variance(ctx context.Context, s *samples.Store, shells int) ([]float32, err
 	// A square has twice the frequencies, which in this box fold back to beyond those that are kept.
 	disc := fourier.NewDisc((3*shells+4)/4*4, shells)
 	squares, unit := s.Like(disc), ones(disc.Size())
+	clear(unit[disc.Count:])
 	scale := 1 / slices.Max(s.Whitening) // or the squares would depend on the images' unit
 	type scratch struct {
 		*workspace

@@ -18,7 +18,8 @@ import (
 // Disc is the frequencies of a real image up to some shell, one of each mirrored pair, by increasing radius.
 type Disc struct {
 	Box, Shells int
-	// KX and KY hold Count frequencies, the first of them zero, and then zeros up to a multiple of vector.Step.
+	// KX and KY hold Count frequencies, the first of them zero. The last is repeated up to a multiple of vector.Step, so
+	// that this padding, which has no weight, touches no voxel outside its band.
 	KX, KY []float32
 	Count  int
 
@@ -49,6 +50,9 @@ func NewDisc(box, shells int) *Disc {
 		d.KX[i], d.KY[i] = float32(k[0]), float32(k[1])
 		d.spots = append(d.spots, spot{int32(max(k[1], -k[1])*2*width + k[0]), float32(cmp.Compare(k[1], 0))})
 	}
+	for i := d.Count; i < size; i++ {
+		d.KX[i], d.KY[i] = d.KX[i-1], d.KY[i-1]
+	}
 	for p := range box {
 		for k := range width {
 			sin, cos := math.Sincos(2 * math.Pi * float64(k*(p-box/2)) / float64(box))
@@ -61,7 +65,7 @@ func NewDisc(box, shells int) *Disc {
 // Size returns the number of samples, with the padding.
 func (d *Disc) Size() int { return len(d.KX) }
 
-// Radius returns that of a sample below Count.
+// Radius returns that of a sample.
 func (d *Disc) Radius(i int) float64 { return math.Hypot(float64(d.KX[i]), float64(d.KY[i])) }
 
 // Shell returns the radius of a sample, rounded.
@@ -76,11 +80,11 @@ func (d *Disc) Within(radius int) int {
 }
 
 // Bands cuts the first samples into runs, and returns their edges. Two runs with another between them are more than
-// two shells apart, so they touch no voxel in common whatever the poses.
-func (d *Disc) Bands(samples int) []int {
+// two shells apart, so they touch no voxel in common whatever the poses, even if some slices shrink by leastZoom.
+func (d *Disc) Bands(samples int, leastZoom float64) []int {
 	edges := []int{0}
 	for at := vector.BlockSize; at < min(samples, d.Count); at += vector.BlockSize {
-		if d.Radius(at) > d.Radius(edges[len(edges)-1])+2 {
+		if leastZoom*d.Radius(at) > d.Radius(edges[len(edges)-1])+2 {
 			edges = append(edges, at)
 		}
 	}

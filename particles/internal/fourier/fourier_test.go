@@ -72,12 +72,16 @@ func TestSpatialTransformsAGaussianAndBack(t *testing.T) {
 
 // Bands that run together must touch no voxel in common, and trilinear spreading reaches √3 voxels.
 func TestAlternateBandsAreApart(t *testing.T) {
-	for _, shells := range []int{4, 12, 32, 200} {
-		d := NewDisc(2*shells, shells)
-		edges := d.Bands(d.Size())
-		for k := 1; k+2 < len(edges); k++ {
-			if gap := Oversampling * (d.Radius(edges[k+1]) - d.Radius(edges[k]-1)); gap <= 2*math.Sqrt(3) {
-				t.Errorf("%d shells: the bands around %d are only %.2f voxels apart", shells, k, gap)
+	for _, shells := range []int{4, 12, 13, 32, 200} {
+		for _, zoom := range []float64{1, 0.8} {
+			d := NewDisc(2*shells, shells)
+			edges := d.Bands(d.Size(), zoom)
+			for k := 1; k+2 < len(edges); k++ {
+				for beyond := edges[k+1]; beyond < d.Size(); beyond++ { // the padding too
+					if gap := Oversampling * (zoom*d.Radius(beyond) - d.Radius(edges[k]-1)); gap <= 2*math.Sqrt(3) {
+						t.Fatalf("%d shells, zoom %v: sample %d is only %.2f voxels from band %d", shells, zoom, beyond, gap, k-1)
+					}
+				}
 			}
 		}
 	}

@@ -2,11 +2,13 @@ package samples
 
 import (
 	"context"
+	"math"
 
 	"github.com/spectral-seriation/seriate/formats"
 	"github.com/spectral-seriation/seriate/internal/comm"
 	"github.com/spectral-seriation/seriate/internal/hugepage"
 	"github.com/spectral-seriation/seriate/internal/parallel"
+	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/particles/internal/fourier"
 	"github.com/spectral-seriation/seriate/particles/internal/imaging"
 	"github.com/spectral-seriation/seriate/particles/internal/vector"
@@ -177,7 +179,12 @@ func (s *Store) Mean(ctx context.Context, count, width int, add func(worker, i i
 // is one band of frequencies for one grid, and bands that run together touch no voxel in common. gridOf gives a
 // particle's grid, or any other number to leave it out.
 func (s *Store) Scatter(ctx context.Context, samples, grids int, gridOf func(*Particle) int, do func(grid, i, lo, hi int, b *vector.Block)) error {
-	edges := s.Bands(samples)
+	leastZoom := 1.0
+	for i := range s.Particles {
+		step := s.Particles[i].Plane[:3]
+		leastZoom = min(leastZoom, math.Sqrt(kernels.Dot(step, step))/fourier.Oversampling)
+	}
+	edges := s.Bands(samples, leastZoom)
 	for parity := range 2 {
 		err := parallel.For(ctx, s.Comm.Threads, (len(edges)-parity)/2*grids, func(_, task int) error {
 			grid, band, b := task%grids, task/grids*2+parity, new(vector.Block)
