@@ -84,7 +84,7 @@ func (o *ordering) describe(p *principal) {
 	switch last := m.prior.Manifold[len(m.prior.Manifold)-1]; o.kind {
 	case landscape.Cloud:
 		say(pipeline.ShapeCloud, pipeline.Doubtful, "No curve, and no other shape, explains the particles better than a cloud, whose length t follows. "+
-			"A {Mask} around one moving part may isolate a motion.")
+			"To isolate a motion, run particles again with {Mask} around one moving part.")
 	case landscape.Curve:
 		if m.prior.Scatter != nil {
 			say(pipeline.ShapeCurve, pipeline.Curve, "Something else varies at random beside it, which t does not follow.")

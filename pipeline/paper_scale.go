@@ -29,7 +29,7 @@ func (o *ordering) matchScales() {
 	}
 	if s.Level != verdict.None && robust.Quantile(excess, 0.9) > leeway+model.Turn/float64(len(excess)) {
 		s.Object(verdict.Doubtful, "The positions from {Method=%s} stray from the curve that the rows follow by more than "+
-			"their noise explains. Try {Method=auto}, or another {Sigma}.", o.opt.Method)
+			"their noise explains. Try to order again with {Method=auto}, or with another {Sigma}.", o.opt.Method)
 	}
 }
 

@@ -16,7 +16,7 @@ func OfModel(m *fit.Model, regions []fit.Region) Finding {
 	case landscape.Curve:
 		if m.Method == fit.Cone {
 			say("The rows differ widely in size, as counts with unequal totals or images of unequal contrast do. Their proportions "+
-				"follow one %s, and t is the position along it. {Scale=rows} takes the size out, so that a curve can be fitted and tested.", shapeName(m.Atlas.Closed[0]))
+				"follow one %s, and t is the position along it. If you order again with {Scale=rows}, the size is taken out, so that a curve can be fitted and tested.", shapeName(m.Atlas.Closed[0]))
 			break
 		}
 		say("The rows follow one %s, but scatter about it too widely or too unevenly for a fitted curve to pass its tests. "+
