@@ -22,6 +22,8 @@ const (
 	margin, chanceMargin = 0.005, 10
 	// A cloud has no one long direction: its second variance is at least roundness of its first.
 	roundness = 1.0 / 3
+	// In an uneven cloud, half of the particles have so much more than the mean variance, and half so much less.
+	unevenness = 0.6
 	// mostRetraced is the share of the particles that may lie where a curve passes twice, as where it crosses itself.
 	mostRetraced = 0.2
 )
@@ -31,8 +33,10 @@ type contender struct {
 	latent.Prior
 	kind landscape.Kind
 	// tree is what is scored for branches, whose prior is a curve that takes them in turn.
-	tree  latent.Tree
-	gains [samplesOfEach]float64
+	tree latent.Tree
+	// uneven marks a cloud in which some particles vary far more than the others.
+	uneven bool
+	gains  [samplesOfEach]float64
 }
 
 // choose fits each shape to the particles' likelihoods, and takes the one that the shared rule prefers.
@@ -89,7 +93,7 @@ func (o *ordering) choose(ctx context.Context, p *principal) (err error) {
 		}
 		best.Prior = priors[0]
 	}
-	if o.kind == landscape.Branches {
+	if o.uneven = best.uneven; o.kind == landscape.Branches {
 		if o.branches, err = best.tree.Classify(ctx, p.Evidence, best.tree.Branch); err != nil {
 			return err
 		}
@@ -172,23 +176,30 @@ func (o *ordering) contend(ctx context.Context, p *principal, proposal latent.Pr
 	if len(round) > 1 {
 		round[1] = max(round[1], roundness*round[0])
 	}
-	cloud, err := latent.Prior{Scatter: latent.ScatterOf(round)}.Likelihoods(ctx, others)
+	cloud, err := others.CloudLikelihoods(ctx, round, 1)
 	if err != nil {
 		return nil, err
 	}
 	// A cloud is ordered along its length, or by the curve that was asked for.
 	field = []contender{{Prior: priors[0], kind: landscape.Cloud}}
+	rivals := contenders(priors)
 	// Where the maps have no second coordinate, the cloud's is one in which the particles show only noise.
 	lacking := 0.0
 	if second := roundness * round[0]; len(round) == 1 {
 		lacking = (math.Log(1+second) - second/(1+second)) / 2
+	} else if p.variances[1] > second { // or a curve could win by following the tails that wrong poses give
+		rivals = append(rivals, contender{Prior: priors[0], kind: landscape.Cloud, uneven: true})
 	}
-	for _, c := range contenders(priors) {
-		prior := c.Prior
-		if c.kind == landscape.Branches {
-			prior = c.tree.Prior
+	for _, c := range rivals {
+		var own []float64
+		switch {
+		case c.uneven:
+			own, err = others.CloudLikelihoods(ctx, round, 1-unevenness, 1+unevenness)
+		case c.kind == landscape.Branches:
+			own, err = c.tree.Likelihoods(ctx, others)
+		default:
+			own, err = c.Likelihoods(ctx, others)
 		}
-		own, err := prior.Likelihoods(ctx, others)
 		if err != nil {
 			return nil, err
 		}

@@ -62,6 +62,8 @@ type ordering struct {
 	kind        landscape.Kind
 	branches    []int64
 	branchCount int
+	// uneven says that it is a cloud in which some particles vary far more than the others.
+	uneven bool
 	// notes says what imaging explained.
 	notes []string
 }

@@ -79,6 +79,11 @@ func (o *ordering) describe(p *principal) {
 		}
 		return
 	}
+	if o.uneven {
+		say(pipeline.ShapeCloud, pipeline.None, "Some particles differ from the mean map far more than others, and in %d directions with no shape among them. "+
+			"Wrong poses and junk do that: let the refinement converge, or clean the stack.", f.Components)
+		return
+	}
 	say(pipeline.ShapeCurve, pipeline.Curve, "The two half sets, each analysed alone, found the same motion: its maps correlate at %.2f, "+
 		"and its variance is %.2g times the noise's.", f.Agreement[0], p.measured[0])
 	switch last := m.prior.Manifold[len(m.prior.Manifold)-1]; o.kind {

@@ -3,6 +3,7 @@ package latent
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -100,10 +101,26 @@ func scatterBeside(c *Curve, variances []float64) *mat.Dense {
 	return scatter
 }
 
+// CloudLikelihoods returns the logarithm of each particle's under equal parts of Gaussians, whose variances are the given
+// ones times each of the scales.
+func (e *Evidence) CloudLikelihoods(ctx context.Context, variances []float64, scales ...float64) ([]float64, error) {
+	total := slices.Repeat([]float64{math.Inf(-1)}, e.Rows)
+	for _, scale := range scales {
+		_, own, err := e.Without(ctx, ScatterOf(floats.ScaleTo(make([]float64, len(variances)), scale, variances)))
+		if err != nil {
+			return nil, err
+		}
+		for i, l := range own {
+			total[i] = floats.LogSumExp([]float64{total[i], l - math.Log(float64(len(scales)))})
+		}
+	}
+	return total, nil
+}
+
 // Likelihoods returns the logarithm of each particle's.
 func (p Prior) Likelihoods(ctx context.Context, e *Evidence) ([]float64, error) {
 	e, likelihoods, err := e.Without(ctx, p.Scatter)
-	if err != nil || p.Manifold == nil {
+	if err != nil {
 		return likelihoods, err
 	}
 	own := *e
