@@ -31,11 +31,8 @@ const (
 	// chanceDeviations standard errors of a variance.
 	// It must also be more than the mean map's own error, which is meanError of its power.
 	leastVariance, chanceDeviations, meanError = 0.15, 6, 1e-5
-	// The maps are regressed gaussianRounds times on the components, and then curveRounds times on the curves, which
-	// take curveSteps between rounds.
-	gaussianRounds, curveRounds, curveSteps = 1, 2, 20
-	// faintMap is the power, over the noise's, below which a map is dropped.
-	faintMap = 0.01
+	// The curves take curveSteps among the last maps.
+	curveSteps = 20
 )
 
 // Order finds the motion in a stack, and each particle's place along it. Particles that show no motion get places too,
@@ -180,32 +177,26 @@ func (o *ordering) findMotion(ctx context.Context) (*principal, error) {
 		m.prior, err = latent.Line(ctx, p.Evidence, p.variances, o.opt.Topology == pipeline.Loop)
 		return p, err
 	}
-	advance := o.comm.Stage("refine", gaussianRounds+curveRounds)
+	advance := o.comm.Stage("refine", 2)
 	fine, err := o.newSpace(ctx, m.shells)
 	if err != nil {
 		return nil, err
 	}
 	fine.Adopt(o.space)
 	o.space = fine
-	for round := range gaussianRounds {
-		if p, err = o.refineComponents(ctx, p, round == 0); err != nil {
-			return nil, err
-		}
-		advance(1)
+	if p, err = o.refineComponents(ctx, p); err != nil {
+		return nil, err
 	}
+	advance(1)
 	o.finished("components")
 	if err := o.choose(ctx, p); err != nil {
 		return nil, err
 	}
 	o.finished("shape")
-	for round := range curveRounds {
-		if p, err = o.refineCurves(ctx, p, round == curveRounds-1); err != nil {
-			return nil, err
-		}
-		advance(1)
-	}
+	p, err = o.refineCurves(ctx, p)
+	advance(1)
 	o.finished("refine")
-	return p, nil
+	return p, err
 }
 
 // discover lets each half set find its own components, and counts those that are real.
@@ -250,14 +241,14 @@ func (o *ordering) countReal(variances []float64) int {
 	return len(slices.DeleteFunc(slices.Clone(variances), func(v float64) bool { return !(v > least) }))
 }
 
-// refineComponents is a round under a Gaussian prior.
-func (o *ordering) refineComponents(ctx context.Context, p *principal, rewhiten bool) (*principal, error) {
+// refineComponents regresses the maps, in full detail, on the coordinates under a Gaussian prior.
+func (o *ordering) refineComponents(ctx context.Context, p *principal) (*principal, error) {
 	runtime.GC() // or a round's garbage could grow as large as the store
 	regressors, err := p.Gaussian(ctx, p.variances)
 	if err == nil {
 		err = o.space.Regress(ctx, regressors.From(p.forth))
 	}
-	if err == nil && rewhiten {
+	if err == nil {
 		err = o.space.Rewhiten(ctx)
 	}
 	if err != nil {
@@ -267,11 +258,12 @@ func (o *ordering) refineComponents(ctx context.Context, p *principal, rewhiten 
 	if err != nil {
 		return nil, err
 	}
-	return principalAxes(ctx, evidence, faintMap)
+	return principalAxes(ctx, evidence, components.FaintMap)
 }
 
-// refineCurves is a round under the chosen prior. The last leaves the maps in the model.
-func (o *ordering) refineCurves(ctx context.Context, p *principal, last bool) (*principal, error) {
+// refineCurves regresses them on the places under the chosen prior, and leaves them in the model. A second such round would
+// lower the error by under 2%.
+func (o *ordering) refineCurves(ctx context.Context, p *principal) (*principal, error) {
 	runtime.GC()
 	m := o.model
 	regressors, err := m.prior.Regressors(ctx, p.Evidence, p.variances)
@@ -279,15 +271,10 @@ func (o *ordering) refineCurves(ctx context.Context, p *principal, last bool) (*
 		return nil, err
 	}
 	var evidence *latent.Evidence
-	if regressors = regressors.From(p.forth); last {
-		evidence, m.basis, err = o.space.Conclude(ctx, regressors)
-	} else if err = o.space.Regress(ctx, regressors); err == nil {
-		evidence, err = o.space.Score(ctx)
-	}
-	if err != nil {
+	if evidence, m.basis, err = o.space.Conclude(ctx, regressors.From(p.forth)); err != nil {
 		return nil, err
 	}
-	next, err := principalAxes(ctx, evidence, faintMap)
+	next, err := principalAxes(ctx, evidence, components.FaintMap)
 	if err == nil {
 		err = m.prior.Carry(ctx, p.Evidence, next.Evidence, next.variances, curveSteps)
 	}

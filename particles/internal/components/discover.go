@@ -15,10 +15,7 @@ import (
 
 const (
 	// DiscoverySteps brings out a component with about the variance of the noise.
-	DiscoverySteps = 10
-	// shift is taken from the covariance's eigenvalues. Those of noise run from 0 to about 1, so this makes them
-	// smallest.
-	shift = 0.45
+	DiscoverySteps = 6
 	// Agreeing is the correlation from which two halves have found the same map.
 	Agreeing = 0.5
 	// comparedParticles is the size of the sample on which the halves' coordinates are compared.
@@ -120,7 +117,8 @@ func (sp *Space) project(ctx context.Context, scores kernels.Matrix, maps [2][]f
 	return nil
 }
 
-// multiply replaces each half's maps by the masked regression on their scores, shifted and made orthonormal.
+// multiply replaces each half's maps by the masked regression on their scores, made orthonormal. The steps follow
+// Chebyshev's recurrence, which holds down all the eigenvalues from 0 to the least of the maps' own: those are noise.
 func (sp *Space) multiply(ctx context.Context, maps [2][]float32, scores kernels.Matrix) error {
 	clear(sp.grids[0])
 	clear(sp.grids[1])
@@ -128,17 +126,23 @@ func (sp *Space) multiply(ctx context.Context, maps [2][]float32, scores kernels
 		return err
 	}
 	for half, old := range maps {
-		next, share := sp.cube(2), sp.shareOf(half, 2)
+		next, older, share := sp.cube(2), sp.cube(3+half), sp.shareOf(half, 2)
 		if err := sp.divide(ctx, next, sp.grids[half]); err != nil {
 			return err
 		}
 		for x, inside := range sp.mask {
-			to, from, by := (*[lanes]float32)(old[x*lanes:]), (*[lanes]float32)(next[x*lanes:]), inside/share
-			for k := range to {
-				to[k] = by*from[k] - shift*to[k]
+			point := (*[lanes]float32)(next[x*lanes:])
+			for k := range point {
+				point[k] *= inside / share
 			}
 		}
-		mix(old, old, latent.Narrow(latent.InverseRoot(products(old, old, sp.dims).RawMatrix().Data, sp.dims), lanes, lanes))
+		values, _ := latent.Eigen(products(old, next, sp.dims).RawMatrix().Data, sp.dims)
+		edge := float32(values[sp.dims-1])
+		kernels.Axpy(next, -edge/2, old)
+		kernels.Axpy(next, -edge*edge/16, older)
+		orthonormal := latent.Narrow(latent.InverseRoot(products(next, next, sp.dims).RawMatrix().Data, sp.dims), lanes, lanes)
+		mix(older, old, orthonormal)
+		mix(old, next, orthonormal)
 	}
 	return nil
 }

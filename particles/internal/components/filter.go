@@ -14,6 +14,8 @@ const (
 	localNoise = 0.2
 	// Maps with this share of the strongest one's power have half its say in where the motion is.
 	dominance = 0.2
+	// FaintMap is the power, over the noise's, below which a map is dropped.
+	FaintMap = 0.01
 )
 
 // wiener takes the noise out of maps by two Wiener filters, signal / (signal + noise): first at each point, since
@@ -47,7 +49,18 @@ func (sp *Space) fitFilter(ctx context.Context, first, second []float32) (*wiene
 			f.noise[shell][lane] -= signal * (shares[0]*shares[0] + shares[1]*shares[1])
 		}
 	}
+	for sp.dims > 1 && f.power(sp.dims-1) < FaintMap {
+		sp.dims--
+	}
 	return f, nil
+}
+
+// power returns that of a filtered map in one whitened image.
+func (f *wiener) power(lane int) (power float64) {
+	for shell, gains := range f.gains(1) {
+		power += float64(f.signal[shell][lane]*gains[lane]*f.root[shell]) / f.total
+	}
+	return power
 }
 
 // locate finds where the motion is, and how strong each map is against its noise.
