@@ -107,10 +107,7 @@ func (c *Consensus) improve(ctx context.Context, p *projector, scratch Halves) (
 	if err != nil {
 		return v, 0, err
 	}
-	if regrouped && c.Faults.Rounds == 0 {
-		worst = max(worst, linearExcess)
-	}
-	if worst > 0 || regrouped || c.Faults.Rounds > 0 {
+	if worst = max(worst, regrouped); worst > 0 || c.Faults.Rounds > 0 {
 		c.Faults.Rounds++
 		err = c.adjust(ctx, p, slopes)
 	}

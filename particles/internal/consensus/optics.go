@@ -57,13 +57,14 @@ func (o Optics) bySample(disc *fourier.Disc, spectrum func(*Group) []float32) ma
 
 // differences estimates some quantities of each group, less their values over all the groups. For each of them a
 // particle gives an estimate times its precision, and that precision. A group gets as much of its difference as is not
-// noise, and nothing if chance explains it. It also reports whether any group got something.
-func (o Optics) differences(s *samples.Store, count int, estimate func(i, k int) (weighted, precision float64), use func(g *Group, k int, difference float64)) (bool, error) {
-	numbers, changed := slices.Sorted(maps.Keys(o)), false
-	sums := make([]float64, 2*count*(len(numbers)+1))
-	all := sums[2*count*len(numbers):]
+// noise, and nothing if chance explains it. It returns the most that a group got, as the power of that in one of its images.
+func (o Optics) differences(s *samples.Store, count int, estimate func(i, k int) (weighted, precision float64), use func(g *Group, k int, difference float64)) (most float64, err error) {
+	numbers := slices.Sorted(maps.Keys(o))
+	sums := make([]float64, 2*count*(len(numbers)+1)+len(numbers))
+	all, members := sums[2*count*len(numbers):], sums[2*count*(len(numbers)+1):]
 	for i := range s.Particles {
 		if at, known := slices.BinarySearch(numbers, s.Pose(i).Group); known && !s.Particles[i].LeftOut {
+			members[at]++
 			for k, own := 0, sums[2*count*at:]; k < count; k++ {
 				weighted, precision := estimate(i, k)
 				own[2*k], own[2*k+1], all[2*k], all[2*k+1] = own[2*k]+weighted, own[2*k+1]+precision, all[2*k]+weighted, all[2*k+1]+precision
@@ -71,7 +72,7 @@ func (o Optics) differences(s *samples.Store, count int, estimate func(i, k int)
 		}
 	}
 	if err := s.Comm.Sum(sums); err != nil {
-		return false, err
+		return 0, err
 	}
 	for at, number := range numbers {
 		own, apart, chiSquare, weight := sums[2*count*at:], make([]float64, count), 0.0, 0.0
@@ -86,20 +87,20 @@ func (o Optics) differences(s *samples.Store, count int, estimate func(i, k int)
 		for k, difference := range apart {
 			use(o[number], k, difference*variance*own[2*k+1]/(1+variance*own[2*k+1]))
 		}
-		changed = true
+		most = max(most, (chiSquare-float64(count))/members[at])
 	}
-	return changed, nil
+	return most, nil
 }
 
-// fitSignal refines the groups' spectra and magnifications, and reports whether any changed.
-func (o Optics) fitSignal(s *samples.Store, v survey, slopes []slope) (bool, error) {
+// fitSignal refines the groups' spectra and magnifications, and returns the largest change, over the noise.
+func (o Optics) fitSignal(s *samples.Store, v survey, slopes []slope) (float64, error) {
 	const faintest = 0.05
 	reshaped, err := o.differences(s, s.Shells, func(i, k int) (weighted, precision float64) {
 		own, contrast := v.of(i)[k+1], float64(s.Particles[i].Contrast)
 		return contrast * (float64(own.mr) + (v.scale[i]-contrast)*float64(own.mm)), contrast * contrast * float64(own.mm)
 	}, func(g *Group, k int, difference float64) { g.Signal[k+1] *= float32(max(1+difference, faintest)) })
 	if err != nil {
-		return false, err
+		return 0, err
 	}
 	resized, err := o.differences(s, 1, func(i, _ int) (weighted, precision float64) {
 		return float64(slopes[i][zoom][image]), float64(slopes[i][zoom][zoom])
@@ -112,7 +113,7 @@ func (o Optics) fitSignal(s *samples.Store, v survey, slopes []slope) (bool, err
 	for _, g := range o {
 		g.Magnification /= greatest
 	}
-	return reshaped || resized, err
+	return max(reshaped, resized), err
 }
 
 // fitNoise sets the groups' spectra of noise.
