@@ -1,6 +1,6 @@
 """Scores `seriate particles` on stacks with the faults of a real refinement.
 
-    particles.py SERIATE hsp90|ribosome|rotor|chain FIRST_SEED LAST_SEED CASE ...
+    particles.py SERIATE hsp90|ribosome|rotor|chain-NUMBER FIRST_SEED LAST_SEED CASE ...
 
 A case is the effects and values of ../shared/reference/refinement.py, with commas between: rigid,poses,degrees=2.
 Two more effects, coarse and converged, replace the poses by those of relion_refine. It prints a line a stack.
@@ -53,9 +53,9 @@ def hinged(name: str) -> NDArray[np.float32]:
     return models.astype(np.float32)
 
 
-def chain() -> NDArray[np.float32]:
+def chain(number: int) -> NDArray[np.float32]:
     """Returns 20 models of a random chain of six domains, which bends by 40° before its last two."""
-    rng = np.random.default_rng(1)
+    rng = np.random.default_rng(number)
     steps = rng.normal(size=(6, 3))
     centres = np.cumsum(26 * steps / np.linalg.norm(steps, axis=1, keepdims=True), 0)
     centres -= centres.mean(0)
@@ -120,7 +120,7 @@ def score(seriate: str, case: str, seed: int, folder: Path) -> str:
 
 def main(seriate: str, molecule: str, first: str, last: str, *cases: str) -> None:
     if molecule != "hsp90":
-        refinement.use(chain() if molecule == "chain" else hinged(molecule))
+        refinement.use(chain(int(molecule[6:])) if molecule.startswith("chain-") else hinged(molecule))
     for case in cases:
         for seed in range(int(first), int(last) + 1):
             with tempfile.TemporaryDirectory() as folder:

@@ -63,8 +63,12 @@ func TestEachShapeIsChosenForItsKindOfMotion(t *testing.T) {
 		"two, one in a well": {func(r *rand.Rand) plane { return plane{even(r, 10), 1.2 * r.NormFloat64()} }, landscape.Motions, false},
 		"sheet":              {func(r *rand.Rand) plane { return plane{even(r, 10), even(r, 7)} }, landscape.Motions, false},
 		"cloud":              {func(r *rand.Rand) plane { return plane{3 * r.NormFloat64(), 2.4 * r.NormFloat64()} }, landscape.Cloud, false},
-		"states":             {func(r *rand.Rand) plane { return []plane{{-6, 2}, {0, -4}, {6, 2}}[r.IntN(3)] }, landscape.States, false},
-		"copies":             {func(r *rand.Rand) plane { return plane{even(r, 10), 4*float64(r.IntN(2)) - 2} }, landscape.Copies, false},
+		"uneven cloud": {func(r *rand.Rand) plane {
+			width := 1 + 3*float64(r.IntN(2))
+			return plane{width * r.NormFloat64(), 0.9 * width * r.NormFloat64()}
+		}, landscape.Cloud, false},
+		"states": {func(r *rand.Rand) plane { return []plane{{-6, 2}, {0, -4}, {6, 2}}[r.IntN(3)] }, landscape.States, false},
+		"copies": {func(r *rand.Rand) plane { return plane{even(r, 10), 4*float64(r.IntN(2)) - 2} }, landscape.Copies, false},
 		"fork": {func(r *rand.Rand) plane {
 			sin, cos := math.Sincos(2 * math.Pi / 3 * float64(r.IntN(3)))
 			radius := 9 * r.Float64()
@@ -74,7 +78,7 @@ func TestEachShapeIsChosenForItsKindOfMotion(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			o := chosenFor(t, c.point)
-			if loop, support := o.model.prior.Manifold[0].Loop, o.model.summary.Support; o.kind != c.kind || loop != c.loop || support < 0.6 {
+			if loop, support := o.model.prior.Manifold[0].Loop, o.model.summary.Support; o.kind != c.kind || loop != c.loop || support < 0.6 || o.uneven != (name == "uneven cloud") {
 				t.Errorf("got the kind %d with loop %v and support %g; want %d and %v", o.kind, loop, support, c.kind, c.loop)
 			}
 		})

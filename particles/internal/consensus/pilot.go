@@ -11,8 +11,9 @@ import (
 	"github.com/spectral-seriation/seriate/particles/internal/vector"
 )
 
-// keptInformation is the share of what the images say about a small displacement that the chosen shells hold.
-const keptInformation = 0.95
+// The work grows as the square of the shells, and each unit of that must bring areaPrice of what the images say about a
+// small displacement: 1.6% for the twentieth shell. About 95% is then kept.
+const areaPrice = 4e-4
 
 // flippedGain is the least ratio of the signals at which the images are taken to be phase-flipped.
 const flippedGain = 1.002
@@ -102,16 +103,16 @@ func compareHalves(ctx context.Context, s *samples.Store, halves Halves, varianc
 	return pilot, err
 }
 
-// Shells returns how many shells hold nearly all the information on a displacement, which is Σ signal · shell².
+// Shells returns how many shells are worth their work for the information on a displacement, which is Σ signal · shell².
 func (s Pilot) Shells() int {
 	information := make([]float64, len(s.Signal))
 	for shell, signal := range s.Signal {
 		information[shell] = signal * float64(shell*shell)
 	}
 	floats.CumSum(information, information)
-	shells, most := 0, floats.Max(information)
-	for information[shells] < keptInformation*most {
-		shells++
+	most := floats.Max(information)
+	for shell := range information {
+		information[shell] -= areaPrice * most * float64(shell*shell)
 	}
-	return shells
+	return floats.MaxIdx(information)
 }
