@@ -146,6 +146,9 @@ grey = dict(photometric="minisblack")
 tifffile.imwrite("imagej.tif", x, imagej=True, truncate=True, byteorder=">", metadata={"axes": "TYX"})
 tifffile.imwrite("shaped.tif", x, truncate=True, **grey)
 tifffile.imwrite("tiled.tif", x, tile=(16, 16), **grey)
+tifffile.imwrite("unlabelled.tif", x.reshape(24, 16, 16), imagej=True)
+tifffile.imwrite("unlabelled-ome.tif", x.reshape(24, 16, 16), ome=True, metadata={"axes": "CYX"})
+tifffile.imwrite("many.tif", x.reshape(2, 12, 16, 16), imagej=True, metadata={"axes": "TCYX"})
 tifffile.imwrite("floats.tif", x.astype("f4"), truncate=True, **grey)
 tifffile.imwrite("signed.tif", x.astype("i2"), **grey)
 tifffile.imwrite("channels.tif", x.reshape(3, 2, 32, 32), imagej=True, metadata={"axes": "TCYX"})
@@ -158,9 +161,10 @@ open("backwards.tif", "wb").write(content.replace(b"\x09\x01\x03\x00\x01\x00", b
 open("short.tif", "wb").write(open("imagej.tif", "rb").read()[:-100])
 `, "tifffile")
 	all := ramp[float64](0, 24*256)
-	for _, name := range []string{"imagej", "shaped", "tiled"} {
+	for _, name := range []string{"imagej", "shaped", "tiled", "unlabelled", "unlabelled-ome"} {
 		wantEqual(t, name, values(t, open(t, filepath.Join(dir, name+".tif"), detect.Options{})), all)
 	}
+	wantRefusal(t, filepath.Join(dir, "many.tif"), detect.Options{}, "12 channels")
 	wantRefusal(t, filepath.Join(dir, "short.tif"), detect.Options{}, "6 frames")
 	wantRefusal(t, filepath.Join(dir, "backwards.tif"), detect.Options{}, "FillOrder 2")
 	script, frames := "", map[string]int{"floats": 6, "signed": 6, "channels": 3, "ome": 3, "planes": 2, "LZMA": 6}

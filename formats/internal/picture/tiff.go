@@ -101,7 +101,11 @@ func (d directory) refusal(trouble string) error {
 var (
 	imageJImages = regexp.MustCompile(`\AImageJ=(?s:.*)\nimages=(\d+)`)
 	channelCount = regexp.MustCompile(`\AImageJ=(?s:.*)\nchannels=(\d+)|<Pixels [^>]*\bSizeC="(\d+)"`)
+	otherAxis    = regexp.MustCompile(`\n(frames|slices)=|\bSize[TZ]="([2-9]|\d\d)`)
 )
+
+// mostChannels is more than a microscope usually has. Unless told otherwise, tifffile calls a stack's only axis channels.
+const mostChannels = 8
 
 // channels returns how many pages make one frame, by what ImageJ or OME says of the stack. OME counts colours too.
 func (d directory) channels() int64 {
@@ -112,6 +116,9 @@ func (d directory) channels() int64 {
 	count, _ := strconv.ParseInt(found[1]+found[2], 10, 32)
 	if found[2] != "" {
 		count /= max(d.get(tagSamples, 1), 1)
+	}
+	if count > mostChannels && !otherAxis.MatchString(d.description) {
+		return 1
 	}
 	return max(count, 1)
 }
