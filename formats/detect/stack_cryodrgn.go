@@ -1,16 +1,16 @@
 package detect
 
 import (
+	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/spectral-seriation/seriate/formats"
 	"github.com/spectral-seriation/seriate/formats/internal/array"
+	"github.com/spectral-seriation/seriate/formats/internal/choose"
 	"github.com/spectral-seriation/seriate/formats/internal/input"
 	"github.com/spectral-seriation/seriate/formats/internal/poses"
 	"github.com/spectral-seriation/seriate/formats/pickle"
-	"github.com/spectral-seriation/seriate/internal/message"
 	"github.com/spectral-seriation/seriate/kernels"
 )
 
@@ -65,7 +65,7 @@ func (o *opener) pickled(path, key string, shape ...int) ([]float32, error) {
 		a, err = pickle.Read(blob.ReaderAt, blob.Size, key)
 	}
 	// The layout is cryoDRGN's, so advice to choose an array could not be followed.
-	if err != nil && strings.Contains(err.Error(), message.New("{Key}").String()) {
+	if _, ok := errors.AsType[choose.KeyError](err); ok {
 		return nil, fmt.Errorf("%s does not hold the array of %s that these %d images need, where cryoDRGN puts it", path, array.FormatShape(shape), shape[0])
 	} else if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)

@@ -2,6 +2,7 @@ package detect_test
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
 	"math"
 	"os"
@@ -142,4 +143,37 @@ func TestATableOfAnotherBoxNeedsTheHeadersWord(t *testing.T) {
 	save(t, dir, "a.mrcs", headed(1))
 	_, _, err := detect.OpenStack(t.Context(), path, detect.StackOptions{})
 	wantError(t, err, "64 pixels", "they have 32", "is 3 Å")
+}
+
+func TestOnlyMixedSignsInvertImages(t *testing.T) {
+	dir := t.TempDir()
+	save(t, dir, "a.mrcs", mrcFile(t, 0, 3, 4, 4))
+	const fields = "('blob/path', '|S6'), ('blob/idx', '<f4'), ('blob/sign', '<f4'), ('blob/psize_A', '<f4'), ('ctf/df1_A', '<f4'), " +
+		"('ctf/df2_A', '<f4'), ('ctf/df_angle_rad', '<f4'), ('ctf/accel_kv', '<f4'), ('ctf/cs_mm', '<f4'), ('ctf/amp_contrast', '<f4'), " +
+		"('alignments3D/pose', '<f4', (3,)), ('alignments3D/shift', '<f4', (2,))"
+	for signs, want := range map[[3]float32][]float32{{-1, 1, -1}: {0, -1, 0}, {1, 1, 1}: {0, 0, 0}, {-1, -1, -1}: {0, 0, 0}} {
+		var records []byte
+		for i, sign := range signs {
+			var err error
+			records, err = binary.Append(append(records, "a.mrcs"...), binary.LittleEndian,
+				[]float32{float32(i), sign, 1.5, 9000, 9000, 0, 300, 2.7, 0.1, 1, float32(i), 0, 0, 0})
+			check(t, err)
+		}
+		file := rawNPY("{'descr': ["+fields+"], 'fortran_order': False, 'shape': (3,), }\n", records)
+		p := openStack(t, save(t, dir, "a.cs", file), detect.StackOptions{}).Poses
+		wantEqual(t, fmt.Sprint("the scales for ", signs), []float32{p[0].Scale, p[1].Scale, p[2].Scale}, want)
+	}
+}
+
+func TestAPickleOfAnotherLayoutGetsNoAdviceToChooseAKey(t *testing.T) {
+	dir := t.TempDir()
+	images := save(t, dir, "a.mrcs", mrcFile(t, 0, 3, 4, 4))
+	python(t, dir, `
+pickle.dump(np.ones((3, 9)), open("ctf.pkl", "wb"))
+pickle.dump({"a": np.ones((3, 9)), "b": np.ones((3, 9))}, open("two.pkl", "wb"))
+`, "pickle")
+	for _, c := range [][3]string{{"two.pkl", "ctf.pkl", "3 × 3 × 3"}, {"ctf.pkl", "ctf.pkl", "3 × 3 × 3"}, {"ctf.pkl", "two.pkl", "3 × 9"}} {
+		_, _, err := detect.OpenStack(t.Context(), images, detect.StackOptions{Poses: filepath.Join(dir, c[0]), CTF: filepath.Join(dir, c[1])})
+		wantError(t, err, "does not hold the array of "+c[2], "where cryoDRGN puts it")
+	}
 }

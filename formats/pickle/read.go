@@ -140,7 +140,7 @@ func pick(file io.ReaderAt, value any, key string, steps int64) (*Array, error) 
 		return nil, fmt.Errorf("the pickle holds %s, not a NumPy array; %s", describe(value), saveAsArray)
 	}
 	if _, bare := value.(*ndarray); bare && key != "" {
-		return nil, message.Errorf("{Key} does not apply: the pickle is a single array")
+		return nil, choose.KeyError{Advice: message.Errorf("{Key} does not apply: the pickle is a single array")}
 	}
 	index, note, err := choose.Array(found.candidates, key)
 	if err != nil {

@@ -41,6 +41,12 @@ type Candidate struct {
 	Numeric bool
 }
 
+// KeyError is a failure to choose an array that another key, or none, would mend.
+type KeyError struct{ Advice error }
+
+func (e KeyError) Error() string { return e.Advice.Error() }
+func (e KeyError) Unwrap() error { return e.Advice }
+
 // Array returns the candidate that key names. With no key it is the only table of numbers or, failing any, the
 // only list of them. The note says which was taken, if there was a choice.
 func Array(candidates []Candidate, key string) (index int, note string, err error) {
@@ -67,11 +73,11 @@ func Array(candidates []Candidate, key string) (index int, note string, err erro
 	case len(candidates) == 0:
 		return 0, "", errors.New("it holds no NumPy array")
 	case key != "":
-		return 0, "", message.Errorf("it has no array named %q; {Key} can be %s", key, List(all))
+		return 0, "", KeyError{message.Errorf("it has no array named %q; {Key} can be %s", key, List(all))}
 	case len(candidates) == 1:
 		return 0, "", nil
 	case len(tables) != 1:
-		return 0, "", message.Errorf("it holds %d arrays; choose one with {Key}: %s", len(all), List(all))
+		return 0, "", KeyError{message.Errorf("it holds %d arrays; choose one with {Key}: %s", len(all), List(all))}
 	}
 	return tables[0], fmt.Sprintf("of the file's %d arrays, %s was read", len(all), Printable(all[tables[0]])), nil
 }
