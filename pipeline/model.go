@@ -9,6 +9,7 @@ import (
 
 	"github.com/spectral-seriation/seriate/formats"
 	"github.com/spectral-seriation/seriate/internal/fault"
+	"github.com/spectral-seriation/seriate/internal/headings"
 	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/pipeline/internal/model"
 	"github.com/spectral-seriation/seriate/pipeline/internal/table"
@@ -86,12 +87,12 @@ func (m *Model) Place(ctx context.Context, rows formats.Rows, opt Options) (*Res
 	if m.Columns() == 0 {
 		return nil, errNoModel
 	}
-	from, note, err := matchHeadings(m.summary.Headings, opt.Headings)
+	from, note, err := headings.Match(m.summary.Headings, opt.Headings)
 	if err != nil {
 		return nil, err
 	}
-	opt.Variances = withColumns(opt.Variances, from)
-	return guarded(withColumns(rows, from), opt, func(r *run) (*Result, error) {
+	opt.Variances = headings.Rearrange(opt.Variances, from)
+	return guarded(headings.Rearrange(rows, from), opt, func(r *run) (*Result, error) {
 		if r.table.Cols != m.Columns() {
 			return nil, fault.Input("the rows have %d values each, but the model was fitted to rows of width %d", r.table.Cols, m.Columns())
 		}

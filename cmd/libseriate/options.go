@@ -67,6 +67,7 @@ type options struct {
 	SkipInvalid bool                `json:"skip_invalid"`
 	Seed        uint64              `json:"seed"`
 	Matrix      pipeline.MatrixKind `json:"matrix"`
+	Headings    []string            `json:"headings"`
 }
 
 // expected words the Go kinds of the options' fields.
@@ -82,7 +83,7 @@ func parseOptions(text string, variances formats.Rows) (opt pipeline.Options, ki
 	opt = pipeline.Options{
 		Method: o.Method, Topology: o.Topology, Scale: o.Scale, Laplacian: o.Laplacian, NoSelfLoops: o.NoSelfLoops,
 		AllRows: o.AllRows, Start: o.Start, End: o.End, SkipInvalid: o.SkipInvalid, Seed: o.Seed,
-		Variances: variances, Precisions: o.Precisions,
+		Variances: variances, Precisions: o.Precisions, Headings: o.Headings,
 	}
 	opt.Threads, opt.Memory = o.limits()
 	err = cmp.Or(o.setRank(&opt), o.setSigma(&opt), o.Apply(&opt))

@@ -114,12 +114,14 @@ int seriate_error_kind(const seriate_error *error);
  * the likeliest route between those two rows.
  */
 
-/* Orders rows. mask is NULL, or a weight for each column. */
+/* Orders rows. mask is NULL, or a weight for each column. The option headings, a list of the columns' names, is kept in
+ * the model. */
 int seriate_order(const seriate_rows *rows, const float *mask, const char *options, seriate_handle *job,
                   seriate_error *error);
 /* Orders the items of a matrix. */
 int seriate_order_matrix(const seriate_matrix *matrix, const char *options, seriate_handle *job, seriate_error *error);
-/* Places rows on a model's curve. Only skip_invalid, threads and memory apply. */
+/* Places rows on a model's curve. Only skip_invalid, threads, memory and headings apply. If the model has
+ * headings too, the columns are matched by them. */
 int seriate_place(seriate_handle model, const seriate_rows *rows, const char *options, seriate_handle *job,
                   seriate_error *error);
 

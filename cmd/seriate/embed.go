@@ -116,10 +116,8 @@ func (c *embedCommand) Run(s *session) error {
 	defer func() { _ = in.Close() }()
 	opt.Search = j.search
 	result, err := c.solve(s, in, opt)
-	if err = cmp.Or(in.Unchanged(), err); err != nil {
-		return naming(c.Input, err)
-	} else if !s.isRoot() {
-		return nil
+	if err = j.outcome(in, err); err != nil || !s.isRoot() {
+		return err
 	}
 	result.Warnings = append(result.Warnings, in.Notes...)
 	files, stored := embeddingFiles(result), storedEmbedding{Summary: result.Summary}

@@ -69,6 +69,14 @@ func (j *engineJob) openRows(path string, reading detect.Options) (*detect.Input
 	return in, err
 }
 
+// outcome returns the error of the work on the input. A change to the file explains any other, and spoils a result.
+func (j *engineJob) outcome(in *detect.Input, err error) error {
+	if err = cmp.Or(in.Unchanged(), err); err != nil {
+		return naming(j.input, err)
+	}
+	return nil
+}
+
 // record is what a summary says of the input and the work.
 type record struct {
 	Input   string             `json:"input"`

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -13,6 +12,7 @@ import (
 	"github.com/spectral-seriation/seriate/cmd/internal/embed"
 	"github.com/spectral-seriation/seriate/cmd/internal/rundir"
 	"github.com/spectral-seriation/seriate/formats/detect"
+	"github.com/spectral-seriation/seriate/internal/headings"
 )
 
 // storedEmbedding is the summary.json of an embedding.
@@ -70,14 +70,18 @@ func (c *placeCommand) placeInEmbedding(s *session, stored *storedEmbedding, mem
 		return err
 	}
 	defer func() { _ = in.Close() }()
-	if stored.Headings != nil && in.Columns != nil && !slices.Equal(stored.Headings, in.Columns) {
+	if stored.Headings != nil && in.Columns != nil && len(stored.Headings) != len(in.Columns) {
 		return fmt.Errorf("%s has the columns %q, and the embedding has %q; pick those with --columns", c.Input, in.Columns, stored.Headings)
 	}
-	result, err := model.Place(s.ctx, in.PreciseRows, j.search)
-	if err = cmp.Or(in.Unchanged(), err); err != nil {
+	from, note, err := headings.Match(stored.Headings, in.Columns)
+	if err != nil {
 		return naming(c.Input, err)
-	} else if !s.isRoot() {
-		return nil
+	} else if note != "" {
+		in.Notes = append(in.Notes, note)
+	}
+	result, err := model.Place(s.ctx, headings.Rearrange(in.PreciseRows, from), j.search)
+	if err = j.outcome(in, err); err != nil || !s.isRoot() {
+		return err
 	}
 	result.Warnings = append(result.Warnings, in.Notes...)
 	if err := j.publish(embeddingFiles(result), result.Warnings, func(r record) any {

@@ -44,3 +44,16 @@ func TestStartAndEndTakeNames(t *testing.T) {
 	save(d, "x.npy", make([]float32, 30), 10, 3)
 	d.fails(exitUsage, "order x.npy -o none --start first", "--start", "no names")
 }
+
+func TestPlaceInAnEmbeddingMatchesColumnsByHeading(t *testing.T) {
+	d := newDesk(t)
+	writeArc(d, "x.csv", "a,b,c", [3]int{0, 1, 2})
+	writeArc(d, "turned.csv", "c,a,b", [3]int{2, 0, 1})
+	writeArc(d, "both.csv", "c,a,B", [3]int{2, 0, 1})
+	d.succeeds("embed x.csv -o embedded")
+	d.succeeds("place embedded x.csv -o same")
+	d.mentions(d.succeeds("place embedded turned.csv -o turned").stderr, "matched by their headings")
+	d.sameFiles("same", "turned", embeddingFile)
+	d.fails(exitFailure, "place embedded both.csv -o both", `"b" is missing`)
+	d.fails(exitFailure, "place embedded x.csv -o two --columns a,b", "pick those with --columns")
+}

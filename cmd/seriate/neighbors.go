@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"io"
 	"path/filepath"
@@ -74,10 +73,8 @@ func (c *neighborsCommand) Run(s *session) error {
 	}
 	defer func() { _ = in.Close() }()
 	lists, err := embed.Neighbors(s.ctx, in.PreciseRows, nil, j.search)
-	if err = cmp.Or(in.Unchanged(), err); err != nil {
-		return naming(c.Input, err)
-	} else if !s.isRoot() {
-		return nil
+	if err = j.outcome(in, err); err != nil || !s.isRoot() {
+		return err
 	}
 	if form, certain := in.Resembles(); certain {
 		lists.Warnings = append(lists.Warnings, c.Input+" is "+form+", but was read as rows")

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._arrays import column_names
 from ._errors import InputError
 from ._model import Result
 from ._options import Laplacian, Method, RankRule, Scale, SigmaRule, Topology
@@ -61,7 +62,8 @@ class Seriation(Transformer):
     def fit(self, X: Any, y: object = None, *, variances: ArrayLike | None = None) -> Seriation:
         """Fits a curve to the rows of X. y is ignored, and variances is that of order."""
         keywords = {name: getattr(self, name) for name in inspect.signature(Seriation).parameters}
-        result = order(self._rows_to_fit(X), variances=variances, **keywords)
+        rows = self._rows_to_fit(X)
+        result = order(X if column_names(X) else rows, variances=variances, **keywords)  # the model keeps the names
         assert result.model is not None
         self.result_, self.model_ = result, result.model
         self.t_, self.order_, self.t_sd_, self.outlier_ = result.t, result.order, result.t_sd, result.outlier

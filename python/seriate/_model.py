@@ -12,7 +12,7 @@ from typing import Any, Callable, Literal, Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import Rows, pointer, result_arrays, variance_rows
+from ._arrays import Rows, column_names, pointer, result_arrays, variance_rows
 from ._errors import SeriateError
 from ._files import FilePath, write_whole
 from ._library import Handle, call
@@ -104,9 +104,15 @@ class Model:
         map: ArrayLike | None = None,
         progress: Progress | None = None,
     ) -> Result:
-        """Finds where rows lie on the curve, each by itself. The keywords are those of order."""
+        """Finds where rows lie on the curve, each by itself. The keywords are those of order.
+
+        A data frame's columns are matched by name with those that the model was fitted to, if they had names.
+        """
         rows, stated = Rows(x), variance_rows(variances)
-        options = encode({"precisions": precisions, "skip_invalid": skip_invalid, "threads": threads, "memory": memory})
+        options = encode({
+            "precisions": precisions, "skip_invalid": skip_invalid, "threads": threads, "memory": memory,
+            "headings": column_names(x),
+        })
         page = Report.wanted(report, x, rows, color, map)
         arguments = self._handle.number, pointer(rows), pointer(stated), options
         return run(Handle(rows, stated), progress, "place_with_variances", *arguments, report=page)

@@ -32,6 +32,9 @@ def encode(options: Mapping[str, object], keywords: Mapping[str, str] = _KEYWORD
         if name == "sigmas" and isinstance(value, np.ndarray):
             plain[name] = value.tolist()
             continue
+        if name == "headings":
+            plain[name] = value or None
+            continue
         if not (value is None or isinstance(value, (str, int, float))):
             raise TypeError(f"{name} cannot be of type {type(value).__name__}")
         if isinstance(value, float) and not math.isfinite(value):

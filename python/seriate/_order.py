@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from ._arrays import Matrix, Rows, pointer, variance_rows
+from ._arrays import Matrix, Rows, column_names, pointer, variance_rows
 from ._files import FilePath
 from ._library import Handle
 from ._model import Result, run
@@ -49,7 +49,8 @@ def order(
 
     Args:
         x: One observation along the first axis; the others are flattened. It is read in place and never changed.
-            It may be a data frame, where NA counts as NaN, or a SciPy sparse matrix.
+            It may be a data frame, where NA counts as NaN and the model keeps the columns' names, or a SciPy sparse
+            matrix.
         method: "spectral" and "hybrid" are the paper's algorithms.
         topology: Whether the curve closes.
         scale: Standardises the columns or the rows first.
@@ -82,7 +83,7 @@ def order(
     Warns:
         UserWarning: x looks like a matrix between items, or a list of pairs, which is for order_matrix.
     """
-    options = _encode_keywords(locals(), "x", "mask", "variances")
+    options = _encode_keywords({**locals(), "headings": column_names(x)}, "x", "mask", "variances")
     rows, stated = Rows(x), variance_rows(variances)
     weights = None if mask is None else rows.mask(mask)
     address = None if weights is None else weights.ctypes.data

@@ -163,7 +163,7 @@ def _compare_names(names: list[str], fitted: list[str]) -> None:
     )
     raise InputError(
         "The feature names should match those that were passed during fit.\n"
-        + (details or "Feature names must be in the same order as they were in fit.")
+        + (details or "Feature names must be in the same order as they were in fit.\nPass X[model.feature_names_in_].")
     )
 
 

@@ -124,6 +124,20 @@ def test_estimator_takes_data_frames_and_warns(x):
         estimator.fit(np.random.default_rng(0).normal(size=(100, 10)))
 
 
+def test_place_matches_a_data_frames_columns_by_name(x):
+    frame = pandas.DataFrame(x, columns=list("abcdef"))
+    turned, estimator = frame[list("cabfde")], seriate.Seriation().fit(frame)
+    for model in (pickle.loads(pickle.dumps(seriate.order(frame).model)), estimator.model_):
+        t, placed = model.place(x).t, model.place(turned)
+        assert np.array_equal(placed.t, t) and "matched by their headings" in placed.warnings[0]
+        assert np.array_equal(model.place(frame.rename(columns={"b": "B"})).t, t)
+        with pytest.raises(seriate.InputError, match='"b" is missing'):
+            model.place(turned.rename(columns={"b": "B"}))
+    with pytest.raises(seriate.InputError, match=r"X\[model.feature_names_in_\]"):  # scikit-learn's checks demand it
+        estimator.transform(turned)
+    assert np.array_equal(estimator.transform(turned[estimator.feature_names_in_])[:, 0], t)
+
+
 def test_needs_only_numpy():
     script = "seriate.Seriation().fit(draw_loop(99)[0]); print({'sklearn', 'scipy', 'pandas'} & set(sys.modules))"
     assert run_python(script) == "set()\n"

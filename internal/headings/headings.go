@@ -1,4 +1,5 @@
-package pipeline
+// Package headings matches the columns of new rows with those of a model, by their names.
+package headings
 
 import (
 	"slices"
@@ -7,9 +8,9 @@ import (
 	"github.com/spectral-seriation/seriate/internal/fault"
 )
 
-// matchHeadings returns the input's column for each of the model's, or nil if they are taken as they stand. The note
+// Match returns the input's column for each of the model's, or nil if they are taken as they stand. The note
 // says what a user should know of that.
-func matchHeadings(fitted, given []string) (from []int, note string, err error) {
+func Match(fitted, given []string) (from []int, note string, err error) {
 	if len(fitted) != len(given) || slices.Equal(fitted, given) {
 		return nil, "", nil
 	}
@@ -44,8 +45,8 @@ type rearranged struct {
 	from []int
 }
 
-// withColumns rearranges a table that has a value for each of the columns, or for each pair. Any other stays as it is.
-func withColumns(rows formats.Rows, from []int) formats.Rows {
+// Rearrange rearranges a table that has a value for each of the columns, or for each pair. Any other stays as it is.
+func Rearrange(rows formats.Rows, from []int) formats.Rows {
 	if rows == nil || from == nil {
 		return rows
 	}
@@ -63,7 +64,7 @@ func withColumns(rows formats.Rows, from []int) formats.Rows {
 }
 
 func (r rearranged) ReadRows(dst []float32, first int) error {
-	return rearrange(dst, r.from, r.Rows.ReadRows(dst, first))
+	return permute(dst, r.from, r.Rows.ReadRows(dst, first))
 }
 
 func (r rearranged) Precise() bool {
@@ -73,7 +74,7 @@ func (r rearranged) Precise() bool {
 
 func (r rearranged) ReadRows64(dst []float64, first int) error {
 	if precise, ok := r.Rows.(formats.PreciseRows); ok {
-		return rearrange(dst, r.from, precise.ReadRows64(dst, first))
+		return permute(dst, r.from, precise.ReadRows64(dst, first))
 	}
 	narrow := make([]float32, len(dst))
 	err := r.ReadRows(narrow, first)
@@ -91,7 +92,7 @@ func (r rearranged) Check() error {
 	return nil
 }
 
-func rearrange[T any](rows []T, from []int, err error) error {
+func permute[T any](rows []T, from []int, err error) error {
 	stored := make([]T, len(from))
 	for row := range slices.Chunk(rows, len(from)) {
 		copy(stored, row)
