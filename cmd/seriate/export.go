@@ -64,6 +64,9 @@ func (c *exportCommand) Run(s *session, parsed *kong.Context) error {
 	if err = cmp.Or(c.checkByPart(parsed), opt.Validate(), err); err != nil {
 		return usageError{err}
 	}
+	if err := refuseUnordered(c.Dir); err != nil {
+		return err
+	}
 	memory := settleMemory(c.Memory, 1)
 	if err := c.Out.apply(s); err != nil {
 		return err

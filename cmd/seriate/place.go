@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -50,7 +51,8 @@ func (c *placeCommand) Run(s *session) error {
 			c.Model = path
 		}
 		if _, err := os.Stat(c.Model); errors.Is(err, os.ErrNotExist) {
-			return fmt.Errorf("%s has no %s; give a run of order that was made from rows, not from a matrix", dir, rundir.ModelFile)
+			return cmp.Or(refuseUnordered(dir),
+				fmt.Errorf("%s has no %s; give a run of order that was made from rows, not from a matrix", dir, rundir.ModelFile))
 		}
 	}
 	if rundir.IsParticleModel(c.Model) || filepath.Base(c.Model) == rundir.ParticleModelFile {

@@ -66,6 +66,9 @@ func (c *scoreCommand) Run(s *session) (err error) {
 func (c *scoreCommand) readEstimate(s *session, in *score.Input) (err error) {
 	topology := pipeline.Topology(c.Topology)
 	if dir, ok := runFolder(c.Estimate); ok {
+		if err := refuseUnordered(dir); err != nil {
+			return err
+		}
 		run, err := rundir.Read(dir, false)
 		if err != nil {
 			return err

@@ -56,7 +56,7 @@ func (p *Plan) averages(ctx context.Context) ([]float32, error) {
 		}
 	}
 	if len(spoilt) > 0 {
-		p.warn("%s holds NaN or Inf, and so do the averages of %s", p.src.StackPath, p.nameBins(spoilt))
+		p.warn("%s holds NaN or Inf, and so do the averages of %s; replace those values first, as numpy.nan_to_num does", p.src.StackPath, p.nameBins(spoilt))
 	}
 	return averages, nil
 }
