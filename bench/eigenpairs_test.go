@@ -36,7 +36,7 @@ func noisyCircle(rows int, noise float64) []float32 {
 
 // sampledEdges is the engine's own graph, whose bandwidth holds at any number of rows.
 func sampledEdges(b *testing.B, points []float32) *sparsegraph.CSR {
-	kernel, err := sparsegraph.NewKernel(b.Context(), points, 2, sparsegraph.Options{Sigma: eigenSigma, Neighbors: eigenEdges})
+	kernel, err := sparsegraph.NewKernel(b.Context(), points, 2, sparsegraph.Options{Sigma: eigenSigma, SampledEdges: eigenEdges})
 	if err != nil {
 		b.Fatal(err)
 	}

@@ -205,7 +205,7 @@ func writeEnlarged(b *testing.B, folder string, rows int) []float64 {
 
 // firstParticles returns a STAR file of a stack's first rows.
 func firstParticles(b *testing.B, data string, count int) string {
-	table, err := detect.OpenParticles(filepath.Join(data, "particles.star"))
+	table, err := detect.OpenParticleTable(b.Context(), filepath.Join(data, "particles.star"), detect.Options{})
 	fatalIf(b, err)
 	defer func() { fatalIf(b, table.Close()) }()
 	rows, path := make([]int, count), filepath.Join(b.TempDir(), "first.star")

@@ -55,7 +55,11 @@ type Result struct {
 	Vectors [][]float32
 	// Residuals are ‖L·v − λ·v‖ in the symmetric form. A pair that is known exactly has zero.
 	Residuals []float64
-	// Parts numbers each row's connected component, the largest first. It is nil for a connected graph.
+	// Part numbers each row's connected component, the largest first. It is nil for a connected graph.
+	Part []int32
+	// Parts is the same slice as Part.
+	//
+	// Deprecated: Use Part, as in pipeline.Result, where Parts describes the parts.
 	Parts []int32
 	// Products counts the vectors that were multiplied by the Laplacian or its inverse.
 	Products int

@@ -39,7 +39,7 @@ func (p *problem) byParts(ctx context.Context, labels []int32, count int) (*Resu
 		}
 	}
 	slices.SortStableFunc(pairs, func(a, b pair) int { return cmp.Compare(a.value, b.value) })
-	result := &Result{Parts: labels, Products: p.products}
+	result := &Result{Part: labels, Parts: labels, Products: p.products}
 	for j := range p.Count - wanted {
 		result.add(0, p.nullVector(parts, j), 0)
 	}

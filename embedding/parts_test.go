@@ -23,7 +23,7 @@ func TestPartsHaveTheWholeGraphsSpectrum(t *testing.T) {
 			t.Run(fmt.Sprint(kind, "/", count), func(t *testing.T) {
 				got := routes["chosen"].on(t, g, Options{Laplacian: kind, Count: count})
 				want.check(t, got, count, 1e-7)
-				if parts := []int32{got.Parts[order[2]], got.Parts[order[76]], got.Parts[order[0]]}; !slices.Equal(parts, []int32{0, 1, 2}) {
+				if parts := []int32{got.Part[order[2]], got.Part[order[76]], got.Part[order[0]]}; !slices.Equal(parts, []int32{0, 1, 2}) {
 					t.Errorf("the parts of 40, 35 and 2 rows have the numbers %d", parts)
 				}
 				if v := got.Vectors[1]; v[order[2]]*v[order[76]] >= 0 || v[order[0]] != 0 {
@@ -41,8 +41,8 @@ func TestARowWithoutEdgesTakesNoEigenvector(t *testing.T) {
 	e, opt := chain(shuffled(30), 2, false), Options{Laplacian: sparsegraph.RandomWalk, Count: 3}
 	want, got := routes["chosen"].on(t, e.graph(t, 30), opt), routes["chosen"].on(t, e.graph(t, 31), opt)
 	for j, v := range got.Vectors {
-		if d := got.Values[j] - want.Values[j]; v[30] != 0 || d*d > 1e-14 || got.Parts[30] != 1 {
-			t.Errorf("value %d is %g, want %g; the lone row has %g and is in part %d", j, got.Values[j], want.Values[j], v[30], got.Parts[30])
+		if d := got.Values[j] - want.Values[j]; v[30] != 0 || d*d > 1e-14 || got.Part[30] != 1 || !slices.Equal(got.Parts, got.Part) {
+			t.Errorf("value %d is %g, want %g; the lone row has %g and is in part %d", j, got.Values[j], want.Values[j], v[30], got.Part[30])
 		}
 	}
 }

@@ -124,8 +124,8 @@ func (o Options) solveNearest(ctx context.Context, g *nearest.Graph) (*Result, f
 	if result.Recall, result.Copies = about.Recall, about.Copies; about.Order == nil {
 		return result, about.Sigma, nil
 	}
-	if result.Parts != nil {
-		result.Parts = scatter(result.Parts, about.Order)
+	if result.Part != nil {
+		copy(result.Part, scatter(result.Part, about.Order)) // in place, since Parts shares it
 	}
 	return result, about.Sigma, scatterAll(ctx, result.Vectors, about.Order, o.Threads)
 }

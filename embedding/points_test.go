@@ -82,7 +82,7 @@ func TestRepeatedAndFarPoints(t *testing.T) {
 	}
 	points[0] = 1e4
 	got, _, err := SolvePoints(t.Context(), points, 2, Neighborhood{25, MedianSigma}, Options{Laplacian: sparsegraph.RandomWalk, Count: 3, Tolerance: 2e-6})
-	if err != nil || got.Parts != nil {
+	if err != nil || got.Part != nil {
 		t.Fatal(err, got)
 	}
 	v := got.Vectors[1]

@@ -14,18 +14,18 @@ var useAssembly, useAVX512 = choose(os.Getenv("SERIATE_KERNEL"))
 // choose returns the best that the processor has, up to the named instruction set.
 func choose(limit string) (assembly, avx512 bool) {
 	x := &cpu.X86
-	assembly = limit != "go" && x.HasAVX2 && x.HasFMA && x.HasBMI2 && x.HasPOPCNT
-	return assembly, assembly && limit != "avx2" && x.HasAVX512F && x.HasAVX512DQ && x.HasAVX512VL
+	assembly = limit != Go && x.HasAVX2 && x.HasFMA && x.HasBMI2 && x.HasPOPCNT
+	return assembly, assembly && limit != AVX2 && x.HasAVX512F && x.HasAVX512DQ && x.HasAVX512VL
 }
 
 func instructionSet() string {
 	switch {
 	case useAVX512:
-		return "avx512"
+		return AVX512
 	case useAssembly:
-		return "avx2"
+		return AVX2
 	}
-	return "go"
+	return Go
 }
 
 // lanes is the number of float32 in a vector.

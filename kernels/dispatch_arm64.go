@@ -5,13 +5,13 @@ package kernels
 import "os"
 
 // Every arm64 processor has NEON.
-var useAssembly = os.Getenv("SERIATE_KERNEL") != "go"
+var useAssembly = os.Getenv("SERIATE_KERNEL") != Go
 
 func instructionSet() string {
 	if useAssembly {
-		return "neon"
+		return NEON
 	}
-	return "go"
+	return Go
 }
 
 // lanes is the number of float32 in a vector.

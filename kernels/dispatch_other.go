@@ -2,7 +2,7 @@
 
 package kernels
 
-func instructionSet() string { return "go" }
+func instructionSet() string { return Go }
 
 func mul(c, a, b Matrix)                                { mulPlain(c, a, b) }
 func mulTransA(c, a, b Matrix)                          { mulTransAPlain(c, a, b) }

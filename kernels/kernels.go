@@ -18,7 +18,15 @@ const (
 	softminFloor = -40
 )
 
-// Name returns the instruction set in use: avx512, avx2, neon or go.
+// The instruction sets, as Name gives them.
+const (
+	AVX512 = "avx512"
+	AVX2   = "avx2"
+	NEON   = "neon"
+	Go     = "go" // no assembly
+)
+
+// Name returns the instruction set in use: AVX512, AVX2, NEON or Go.
 func Name() string { return instructionSet() }
 
 // Mul sets c = a·b.

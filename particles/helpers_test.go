@@ -76,10 +76,10 @@ func wantError(t *testing.T, err error, words string) {
 }
 
 // barrier returns the free energy halfway along an open curve, over the mean of its two wells'.
-func barrier(m *particles.Model) float64 {
+func barrier(t *testing.T, m *particles.Model) float64 {
 	var density []float64
 	for step := range 41 {
-		density = append(density, m.Density(0, 2*math.Pi*float64(step)/40))
+		density = append(density, must(m.DensityAt(0, 2*math.Pi*float64(step)/40))(t))
 	}
 	return math.Log(math.Sqrt(slices.Max(density[:20])*slices.Max(density[20:])) / slices.Min(density[15:26]))
 }

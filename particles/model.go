@@ -43,13 +43,29 @@ type Model struct {
 // Symmetry returns the point group by which the model's particles are expanded, or nothing.
 func (m *Model) Symmetry() string { return m.findings.Symmetry }
 
-// Density returns the share of the fitted particles in a unit of t along a motion, counted from 0, with the blur of the
+// DensityAt returns the share of the fitted particles in a unit of t along a motion, counted from 0, with the blur of the
 // noise removed. It is also the prior under which each particle's t is the posterior mean.
+func (m *Model) DensityAt(motion int, t float64) (float64, error) {
+	switch {
+	case m == nil || len(m.prior.Manifold) == 0:
+		return 0, fault.Of(fault.ErrModel, "the model is empty; take one from Order or LoadModel")
+	case motion < 0 || motion >= len(m.prior.Manifold):
+		return 0, fault.Input("the model has no motion %d; it has %d, counted from 0", motion, len(m.prior.Manifold))
+	case !(t >= 0 && t <= 2*math.Pi):
+		return 0, fault.Input("t runs from 0 to 2π, and cannot be %v", t)
+	}
+	return m.prior.Manifold[motion].Density(t), nil
+}
+
+// Density is DensityAt with NaN in place of an error.
+//
+// Deprecated: Use DensityAt.
 func (m *Model) Density(motion int, t float64) float64 {
-	if m == nil || motion < 0 || motion >= len(m.prior.Manifold) || !(t >= 0 && t <= 2*math.Pi) {
+	density, err := m.DensityAt(motion, t)
+	if err != nil {
 		return math.NaN()
 	}
-	return m.prior.Manifold[motion].Density(t)
+	return density
 }
 
 func (m *Model) leeway() components.Leeway { return components.LeewayOf(m.consensus.Faults.Freedom) }

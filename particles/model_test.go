@@ -2,6 +2,8 @@ package particles_test
 
 import (
 	"bytes"
+	"errors"
+	"math"
 	"os"
 	"path/filepath"
 	"testing"
@@ -28,6 +30,9 @@ func TestAModelOfFormat1PlacesAsItsReleaseDid(t *testing.T) {
 	c.Rows, c.Box, c.SNR, c.Junk = 200, 16, 0.25, 0.05
 	stack, file := must(c.Draw(2).Stack(t.Context()))(t), content("particles.npz")
 	old := must(particles.LoadModel(file, file.Size()))(t)
+	if _, err := old.DensityAt(1, 0); !errors.Is(err, pipeline.ErrInput) || !math.IsNaN(old.Density(1, 0)) || old.Density(0, 1) != must(old.DensityAt(0, 1))(t) {
+		t.Errorf("the density is %g, and that of a motion that is not there gives %v", old.Density(0, 1), err)
+	}
 	for _, model := range []*particles.Model{old, stored(t, old)} {
 		r := must(model.Place(t.Context(), stack, particles.Options{}))(t)
 		if r.Shape != pipeline.ShapeStates || len(r.Parts) != 2 {

@@ -87,7 +87,7 @@ func TestWellsAndStates(t *testing.T) {
 	_, stack := small(t, "wells", 4, func(c *particlesim.Case) { c.Rows = 3000 })
 	r := must(particles.Order(t.Context(), stack, coarse))(t)
 	wantShape(t, r, pipeline.Curve, pipeline.ShapeCurve, pipeline.Open)
-	within(t, "the barrier", barrier(r.Model), 1.5, 2.5)
+	within(t, "the barrier", barrier(t, r.Model), 1.5, 2.5)
 	if len(r.Parts) != 2 || r.Parts[0].Kind != pipeline.PartWell || len(r.Barriers) != 2 {
 		t.Fatalf("got the parts %v and the barriers %v, want two wells", r.Parts, r.Barriers)
 	}

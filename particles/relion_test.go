@@ -139,7 +139,7 @@ func TestStacksThatRELIONImaged(t *testing.T) {
 			within(t, "the error over the oracle's", rankError(t, known, r.T[:len(oracle)], loop)/rankError(t, known, oracle, loop), 0, 1.4)
 			within(t, "the coverage", must(metrics.Coverage(truth, r.T, r.SD, 1.645, loop))(t), 0.85, 0.95)
 			if name == "two-wells" {
-				within(t, "the barrier", barrier(r.Model), 1.5, 2.5)
+				within(t, "the barrier", barrier(t, r.Model), 1.5, 2.5)
 			}
 		})
 	}

@@ -61,7 +61,7 @@ func (o *ordering) conclude(ctx context.Context, p *principal, rest []int) (*Res
 func (o *ordering) describe(p *principal) {
 	m := o.model
 	s, f, first := &m.summary, m.findings, m.prior.Manifold[0]
-	s.Method, s.RankRule, s.SigmaRule, s.FoundBy, s.Seed = pipeline.Auto, "auto", "auto", "particles", o.opt.Seed
+	s.Method, s.RankRule, s.SigmaRule, s.FoundBy, s.Seed = pipeline.Auto, "auto", "auto", pipeline.FoundByParticles, o.opt.Seed
 	s.Topology, s.Length, s.Noise, s.Groups = topologyOf(first), first.Length(), 1, 1
 	say := func(shape pipeline.Shape, verdict pipeline.Verdict, format string, args ...any) {
 		s.Shape, s.Verdict, s.Reasons = shape, verdict, append(s.Reasons, fmt.Sprintf(format, args...))

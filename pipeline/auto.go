@@ -89,7 +89,7 @@ func (o *ordering) find(ctx context.Context, sample table.Batch) (s *auto.Soluti
 	if o.opt.Laplacian != "" {
 		opt.Laplacian = laplacians[o.opt.Laplacian]
 	}
-	if o.opt.Sigma > 0 || o.opt.Bandwidth != "" {
+	if o.opt.Sigma > 0 || o.opt.SigmaRule != "" {
 		if opt.Sigma, err = o.bandwidth(ctx, o.points(sample, o.space.Rank).X); err != nil {
 			return nil, err
 		}

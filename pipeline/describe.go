@@ -55,14 +55,14 @@ func (o *ordering) describe() {
 	switch {
 	case o.opt.Sigma > 0:
 		s.SigmaRule = "given"
-	case o.opt.Bandwidth == "" && o.opt.Method == Auto:
+	case o.opt.SigmaRule == "" && o.opt.Method == Auto:
 		s.SigmaRule = "auto"
 	default:
-		s.SigmaRule = string(cmp.Or(o.opt.Bandwidth, Scan))
+		s.SigmaRule = string(cmp.Or(o.opt.SigmaRule, Scan))
 	}
 	if g := o.whole; g != nil {
 		graph := g.options.Graph
-		s.Sigma, s.Laplacian, s.Neighbors = unit*graph.Sigma, Laplacian(g.Laplacian.String()), graph.Neighbors
+		s.Sigma, s.Laplacian, s.Neighbors = unit*graph.Sigma, Laplacian(g.Laplacian.String()), graph.SampledEdges
 		s.Cutoff, s.SelfLoops = cmp.Or(graph.Cutoff, sparsegraph.DefaultCutoff), graph.SelfLoops
 		s.GraphRows, s.Edges, s.Warnings = len(g.T), g.Edges, append(s.Warnings, g.Warnings...)
 	} else {
@@ -70,7 +70,7 @@ func (o *ordering) describe() {
 		s.Sigma, s.Laplacian, s.Neighbors = unit*trial.Sigma, cmp.Or(o.opt.Laplacian, RandomWalk), trial.Neighbors
 		s.Cutoff, s.GraphRows, s.Edges = o.opt.Cutoff, len(trial.Rows), trial.Edges
 	}
-	if o.opt.Neighbors == AllNeighbors {
+	if cmp.Or(o.opt.SampledEdges, o.opt.Neighbors) == AllNeighbors {
 		s.Neighbors = 0
 	}
 	if o.opt.Sigma > 0 {

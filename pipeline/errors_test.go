@@ -47,7 +47,7 @@ func TestErrorsMatchTheirKindAndNoOther(t *testing.T) {
 func TestAnOptionErrorNamesItsField(t *testing.T) {
 	rows := draw(t, "paper-arc-quiet", 60, 3).rows()
 	for field, opt := range map[string]pipeline.Options{
-		"Rank": {Rank: -7}, "Bandwidth": {Bandwidth: "wide"}, "Start": {Start: new(60)}, "Mask": {Mask: []float32{1}},
+		"Rank": {Rank: -7}, "SigmaRule": {SigmaRule: "wide"}, "Start": {Start: new(60)}, "Mask": {Mask: []float32{1}},
 	} {
 		_, err := pipeline.Order(t.Context(), rows, opt)
 		if wrong, ok := errors.AsType[*pipeline.OptionError](err); !ok || wrong.Option != field {

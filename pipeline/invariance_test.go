@@ -26,7 +26,7 @@ func TestThreadsDoNotChangeABit(t *testing.T) {
 		"sampled":        {"junk", 30000, 16, pipeline.Options{}},
 		"wide in memory": {"trefoil", 600, 700, pipeline.Options{}},
 		"wide streaming": {"trefoil", 1300, 4000, pipeline.Options{Memory: 75 << 20}},
-		"spectral":       {"paper-loop", 3000, 10, pipeline.Options{Method: pipeline.Spectral, Neighbors: 30}},
+		"spectral":       {"paper-loop", 3000, 10, pipeline.Options{Method: pipeline.Spectral, SampledEdges: 30}},
 		"hybrid, range":  {"paper-arc-quiet", 600, 20, pipeline.Options{Method: pipeline.Hybrid, Rank: pipeline.RankRange}},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -69,8 +69,8 @@ func orderMatrix(ctx context.Context, input *formats.Pairwise, kind pairwise.Kin
 // orderConnected picks the way to order one group. Results are by its rows.
 func orderConnected(ctx context.Context, m *pairwise.Matrix, opt Options) (*Result, error) {
 	// These options describe a kernel on coordinates, so they leave no choice.
-	onlyCoordinates := opt.Sigma != 0 || opt.Bandwidth != "" || opt.Neighbors != 0 || opt.Cutoff != 0 || opt.Rank != 0 || opt.End != nil ||
-		opt.Method == Hybrid || opt.Method == Spectral && m.Kind == pairwise.Distance
+	onlyCoordinates := opt.Sigma != 0 || opt.SigmaRule != "" || opt.Neighbors != 0 || opt.SampledEdges != 0 || opt.Cutoff != 0 ||
+		opt.Rank != 0 || opt.End != nil || opt.Method == Hybrid || opt.Method == Spectral && m.Kind == pairwise.Distance
 	if !onlyCoordinates && opt.Method == Auto && opt.Topology != Loop {
 		exact, err := m.Robinson(ctx)
 		if err != nil {
@@ -199,7 +199,7 @@ func orderByLaplacian(ctx context.Context, m *pairwise.Matrix, exact []float64, 
 	}
 	result.RankRule, result.SigmaRule, result.Cutoff = "auto", "none", 0
 	if exact != nil {
-		result.FoundBy = "robinson"
+		result.FoundBy = FoundByRobinson
 		result.Reasons = append(result.Reasons, "In this order the matrix is exactly a Robinson matrix: items never grow "+
 			"more alike with distance from the diagonal.")
 	} else {

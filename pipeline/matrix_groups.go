@@ -10,7 +10,6 @@ import (
 	"github.com/spectral-seriation/seriate/internal/fault"
 	"github.com/spectral-seriation/seriate/internal/parallel"
 	"github.com/spectral-seriation/seriate/kernels"
-	"github.com/spectral-seriation/seriate/pipeline/internal/auto"
 	"github.com/spectral-seriation/seriate/pipeline/internal/denoise"
 	"github.com/spectral-seriation/seriate/pipeline/internal/model"
 	"github.com/spectral-seriation/seriate/pipeline/internal/pairwise"
@@ -96,7 +95,7 @@ func orderGroup(ctx context.Context, m *pairwise.Matrix, number int, opt Options
 	}
 	t, err := m.RoughPositions(ctx)
 	return &Result{T: t, SD: slices.Repeat([]float64{unknownSD}, m.Size()), Outlier: make([]bool, m.Size()), Summary: Summary{
-		Format: summaryFormat, Topology: Open, Verdict: None, Shape: ShapeCloud, FoundBy: string(auto.BySpectrum), Method: opt.Method, Scale: opt.Scale, Seed: opt.Seed,
+		Format: summaryFormat, Topology: Open, Verdict: None, Shape: ShapeCloud, FoundBy: FoundBySpectrum, Method: opt.Method, Scale: opt.Scale, Seed: opt.Seed,
 		Reasons: []string{"Even the largest group of related items is too small or too uniform to hold a curve."},
 		Kernel:  kernels.Name(), Threads: parallel.Workers(opt.Threads), Ranks: 1, Seconds: map[string]float64{},
 	}}, err

@@ -21,13 +21,18 @@ const (
 	Open Topology = "open"
 )
 
-// Bandwidth names a rule for the kernel's σ.
-type Bandwidth string
+// SigmaRule names a rule for the kernel's σ.
+type SigmaRule string
+
+// Bandwidth is the former name of SigmaRule.
+//
+// Deprecated: Use SigmaRule. The bandwidth is σ itself.
+type Bandwidth = SigmaRule
 
 // The paper's bandwidth rules.
 const (
-	Scan   Bandwidth = "scan"   // where the log of the kernel's sum is straightest in log σ
-	Theory Bandwidth = "theory" // the rate that the paper's error bounds suggest
+	Scan   SigmaRule = "scan"   // where the log of the kernel's sum is straightest in log σ
+	Theory SigmaRule = "theory" // the rate that the paper's error bounds suggest
 )
 
 // Laplacian names a normalisation of the kernel.
@@ -59,7 +64,7 @@ const (
 	Similarity MatrixKind = "similarity"
 )
 
-// Special values of Options.Rank and Options.Neighbors.
+// Special values of Options.Rank, and of Options.Neighbors and Options.SampledEdges.
 const (
 	RankNone     = -1 // keep every column
 	RankRange    = -2 // the paper's Algorithm A.2
@@ -82,13 +87,20 @@ type Options struct {
 	// Rank is the number of principal components to keep, or RankAuto, RankNone or RankRange.
 	Rank int
 
-	// Sigma is the kernel's bandwidth in the input's units. Bandwidth is a rule for it instead.
+	// Sigma is the kernel's bandwidth in the input's units. SigmaRule is a rule for it instead.
 	Sigma     float64
-	Bandwidth Bandwidth
+	SigmaRule SigmaRule
+	// Bandwidth stands for SigmaRule where that is empty.
+	//
+	// Deprecated: Use SigmaRule.
+	Bandwidth SigmaRule
 	Laplacian Laplacian
-	// Neighbors is the rough number of edges a row, or AllNeighbors. Auto joins a row to so many of the nearest, and takes
-	// its bandwidth from the last. The paper's methods keep their bandwidth, and sample so many of a row's edges.
+	// Neighbors is how many of the nearest rows Auto joins each row to, or AllNeighbors. Unless σ is given, it is the
+	// distance to the last of them. Spectral and Hybrid have no neighbours, and take this for SampledEdges if that is 0.
 	Neighbors int
+	// SampledEdges is about how many of each row's edges Spectral and Hybrid keep, or AllNeighbors. They are drawn by
+	// weight, so σ and the degrees stay the full kernel's.
+	SampledEdges int
 	// Cutoff is the smallest kernel weight that is kept.
 	Cutoff float64
 	// NoSelfLoops drops the kernel's diagonal, which Spectral and Hybrid otherwise keep as the paper does.

@@ -35,7 +35,7 @@ func TestEachOptionOverridesJustItsChoice(t *testing.T) {
 	if choicesOf(plain) != defaults || len(plain.Diagnostics.Ladder) < 2 {
 		t.Fatalf("by default %+v, from the ladder %v", choicesOf(plain), plain.Diagnostics.Ladder)
 	}
-	spelled := pipeline.Options{Method: "auto", Topology: "auto", Scale: "none", Bandwidth: "auto", Laplacian: "auto", Rank: pipeline.RankAuto}
+	spelled := pipeline.Options{Method: "auto", Topology: "auto", Scale: "none", SigmaRule: "auto", Laplacian: "auto", Rank: pipeline.RankAuto}
 	wantSameBits(t, "the defaults spelled out", plain, ordered(t, d.rows(), spelled))
 	for name, test := range map[string]struct {
 		opt    pipeline.Options
@@ -47,8 +47,8 @@ func TestEachOptionOverridesJustItsChoice(t *testing.T) {
 		"no rank":   {pipeline.Options{Rank: pipeline.RankNone}, func(c *choices) { c.rank, c.rankRule = 20, "none" }},
 		"range":     {pipeline.Options{Rank: pipeline.RankRange}, func(c *choices) { c.rank, c.rankRule = 20, "range" }},
 		"sigma":     {pipeline.Options{Sigma: 0.2}, func(c *choices) { c.sigmaRule = "given" }},
-		"scan":      {pipeline.Options{Bandwidth: pipeline.Scan}, func(c *choices) { c.sigmaRule = "scan" }},
-		"theory":    {pipeline.Options{Bandwidth: pipeline.Theory}, func(c *choices) { c.sigmaRule = "theory" }},
+		"scan":      {pipeline.Options{SigmaRule: pipeline.Scan}, func(c *choices) { c.sigmaRule = "scan" }},
+		"theory":    {pipeline.Options{SigmaRule: pipeline.Theory}, func(c *choices) { c.sigmaRule = "theory" }},
 		"symmetric": {pipeline.Options{Laplacian: pipeline.Symmetric}, func(c *choices) { c.laplacian = pipeline.Symmetric }},
 		"averaged":  {pipeline.Options{Laplacian: pipeline.Averaged}, func(c *choices) { c.laplacian = pipeline.Averaged }},
 		"density":   {pipeline.Options{Laplacian: pipeline.Density}, func(c *choices) { c.laplacian = pipeline.Density }},

@@ -80,13 +80,13 @@ func (o *ordering) fitGiven(ctx context.Context) error {
 func (o *ordering) paperOptions(rows int) paper.Options {
 	opt := paper.Options{
 		Graph: sparsegraph.Options{
-			Cutoff: o.opt.Cutoff, Neighbors: max(o.opt.Neighbors, 0), SelfLoops: !o.opt.NoSelfLoops,
+			Cutoff: o.opt.Cutoff, SampledEdges: max(o.opt.SampledEdges, 0), SelfLoops: !o.opt.NoSelfLoops,
 			Seed: o.opt.Seed, Threads: o.comm.Threads, Memory: max(o.comm.Memory-o.reserved(), 1),
 		},
 		Laplacian: laplacians[o.opt.Laplacian], Delta: o.opt.Delta, Unit: o.table.Frame().Unit, Progress: o.opt.Progress,
 	}
-	if o.opt.Neighbors == 0 {
-		opt.Graph.Neighbors = paper.DefaultNeighbors(rows)
+	if o.opt.SampledEdges == 0 {
+		opt.Graph.SampledEdges = paper.DefaultNeighbors(rows)
 	}
 	return opt
 }
@@ -100,7 +100,7 @@ func (o *ordering) bandwidth(ctx context.Context, points kernels.Matrix) (float6
 			return sigma, nil
 		}
 		return 0, fault.Option("{Sigma=%g} is out of all proportion to rows that spread over about %.3g: it is in the input's units", o.opt.Sigma, unit)
-	case o.opt.Bandwidth != Theory:
+	case o.opt.SigmaRule != Theory:
 		return sparsegraph.ScanBandwidth(ctx, points.Data, points.Cols, unit, o.opt.Seed, o.comm.Threads)
 	}
 	// The theory speaks of a curve 2π long and a bound on the noise, and it takes a fit to know either.

@@ -123,8 +123,8 @@ func TestADisconnectedGraphIsRefused(t *testing.T) {
 
 func TestWhatWouldNotFitInMemoryIsRefused(t *testing.T) {
 	refused(t, claimedRows{1e9, 4}, pipeline.Options{Memory: 1 << 30}, "1000000000 rows", "Options.Memory")
-	dense := pipeline.Options{Method: pipeline.Spectral, Sigma: 1, Neighbors: pipeline.AllNeighbors, Memory: 100 << 20}
-	refused(t, draw(t, "paper-loop", 20000, 3).rows(), dense, "memory", "Options.Neighbors")
+	dense := pipeline.Options{Method: pipeline.Spectral, Sigma: 1, SampledEdges: pipeline.AllNeighbors, Memory: 100 << 20}
+	refused(t, draw(t, "paper-loop", 20000, 3).rows(), dense, "memory", "Options.SampledEdges")
 	refused(t, draw(t, "paper-loop", 50, 100000).rows(), pipeline.Options{Memory: 50 << 20}, "100000 values", "Options.Memory")
 }
 
@@ -136,15 +136,17 @@ func TestBadOptionsAreRefusedBeforeReading(t *testing.T) {
 		{"Options.Method", pipeline.Options{Method: "fast"}},
 		{"Options.Topology", pipeline.Options{Topology: "tree"}},
 		{"Options.Scale", pipeline.Options{Scale: "both"}},
-		{"Options.Bandwidth", pipeline.Options{Bandwidth: "wide"}},
+		{"Options.SigmaRule", pipeline.Options{SigmaRule: "wide"}},
 		{"Options.Laplacian", pipeline.Options{Laplacian: "plain"}},
 		{"open curves only", pipeline.Options{Method: pipeline.Hybrid, Topology: pipeline.Loop}},
 		{"Options.Rank", pipeline.Options{Rank: -7}},
 		{"Options.Sigma", pipeline.Options{Sigma: -1}},
 		{"Options.Sigma", pipeline.Options{Sigma: math.NaN()}},
 		{"Options.Sigma", pipeline.Options{Sigma: math.Inf(1)}},
-		{"choose one", pipeline.Options{Sigma: 1, Bandwidth: pipeline.Scan}},
+		{"choose one", pipeline.Options{Sigma: 1, SigmaRule: pipeline.Scan}},
 		{"Options.Neighbors", pipeline.Options{Neighbors: -2}},
+		{"Options.SampledEdges", pipeline.Options{Method: pipeline.Spectral, SampledEdges: -2}},
+		{"takes Options.Neighbors", pipeline.Options{SampledEdges: 30}},
 		{"Options.Cutoff", pipeline.Options{Cutoff: 1}},
 		{"Options.Cutoff", pipeline.Options{Cutoff: math.NaN()}},
 		{"Options.Delta", pipeline.Options{Delta: 0.5}},

@@ -78,6 +78,16 @@ type Result struct {
 	Diagnostics *Diagnostics
 }
 
+// The values of Summary.FoundBy.
+const (
+	FoundBySpectrum  = "spectrum"  // a Laplacian's eigenvectors, which the paper's methods always use
+	FoundByChain     = "chain"     // a short tour through the rows, as through the frames of a film
+	FoundByRobinson  = "robinson"  // an order in which a matrix's entries change monotonically away from its diagonal
+	FoundByComponent = "component" // the long direction of a cloud
+	FoundByRoute     = "route"     // the likeliest route from Options.Start to Options.End
+	FoundByParticles = "particles" // package particles
+)
+
 // Summary records a run's choices and findings. As JSON it is the command's summary.json.
 type Summary struct {
 	Format   int      `json:"format"`
@@ -100,7 +110,8 @@ type Summary struct {
 	Support float64 `json:"support"`
 	// Repeatability is how well the samples agree on the order: 1 if exactly, and 0 if no better than chance.
 	Repeatability float64 `json:"repeatability"`
-	// FoundBy names what found the order: spectrum, chain, robinson, component, route or particles.
+	// FoundBy names what found the order: FoundBySpectrum or one of its kin. It is empty in what was stored before that
+	// was recorded, and for rows placed on such a model.
 	FoundBy string `json:"found_by"`
 	// Reasons explains the verdict in plain words, and Warnings holds anything else worth knowing.
 	Reasons  []string `json:"reasons"`
@@ -119,7 +130,8 @@ type Summary struct {
 	Sigma     float64   `json:"sigma"`
 	SigmaRule string    `json:"sigma_rule"`
 	Laplacian Laplacian `json:"laplacian"`
-	// Neighbors is the number of edges a row that was aimed at; 0 means all above the cut-off.
+	// Neighbors is the Options.Neighbors that Auto used, or the Options.SampledEdges of the other methods; 0 means all
+	// above the cut-off.
 	Neighbors int     `json:"neighbors"`
 	Cutoff    float64 `json:"cutoff"`
 	SelfLoops bool    `json:"self_loops"`
@@ -127,7 +139,8 @@ type Summary struct {
 	Start     *int    `json:"start,omitempty"`
 	End       *int    `json:"end,omitempty"`
 
-	// GraphRows and Edges give the size of the graph, and Groups the number of separate groups of rows.
+	// GraphRows and Edges give the size of the graph, and Groups the number of separate groups of rows, whatever
+	// Parts makes of them.
 	GraphRows int   `json:"graph_rows"`
 	Edges     int64 `json:"edges"`
 	Groups    int   `json:"groups"`
@@ -140,7 +153,7 @@ type Summary struct {
 	Length float64 `json:"length"`
 	Noise  float64 `json:"noise"`
 
-	// Kernel is avx512, avx2, neon or go, and Ranks is the number of processes.
+	// Kernel names the instruction set of the inner loops: kernels.AVX512, AVX2, NEON or Go. Ranks counts the processes.
 	Kernel  string `json:"kernel"`
 	Threads int    `json:"threads"`
 	Ranks   int    `json:"ranks"`

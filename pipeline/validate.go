@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -10,12 +11,14 @@ import (
 
 // Validate reports options that are wrong or contradict each other. Order calls it before it reads anything.
 func (o Options) Validate() error {
+	former := unset(o.Bandwidth)
 	o = o.canonical()
 	for _, err := range []error{
 		oneOf("Method", o.Method, Auto, Spectral, Hybrid),
 		oneOf("Topology", o.Topology, Loop, Open),
 		oneOf("Scale", o.Scale, noScale, ScaleColumns, ScaleRows),
-		oneOf("Bandwidth", o.Bandwidth, Scan, Theory),
+		oneOf("Bandwidth", former, Scan, Theory),
+		oneOf("SigmaRule", o.SigmaRule, Scan, Theory),
 		oneOf("Laplacian", o.Laplacian, Symmetric, Averaged, RandomWalk, Density),
 	} {
 		if err != nil {
@@ -29,10 +32,14 @@ func (o Options) Validate() error {
 		return fault.Option("{Rank} must be at least 1, not %d", o.Rank)
 	case !(o.Sigma >= 0 && o.Sigma <= math.MaxFloat64):
 		return fault.Option("{Sigma} must be a positive number, not %v", o.Sigma)
-	case o.Sigma > 0 && o.Bandwidth != "":
-		return fault.Option("{Sigma} is given both as %v and as the rule %s: choose one", o.Sigma, o.Bandwidth)
+	case o.Sigma > 0 && o.SigmaRule != "":
+		return fault.Option("{Sigma} is given both as %v and as the rule %s: choose one", o.Sigma, o.SigmaRule)
 	case o.Neighbors < AllNeighbors:
 		return fault.Option("{Neighbors} cannot be negative, and is %d", o.Neighbors)
+	case o.SampledEdges < AllNeighbors:
+		return fault.Option("{SampledEdges} cannot be negative, and is %d", o.SampledEdges)
+	case o.SampledEdges != 0 && o.Method == Auto:
+		return fault.Option("{SampledEdges} is for the paper's methods, and {Method=auto} takes {Neighbors}")
 	case !(o.Cutoff >= 0 && o.Cutoff < 1):
 		return fault.Option("{Cutoff} is a kernel weight, which lies between 0 and 1, not %v", o.Cutoff)
 	case !(o.Delta >= 0 && o.Delta < 0.5):
@@ -66,7 +73,7 @@ func (o Options) Validate() error {
 // noScale is how a summary spells the absence of a standardisation.
 const noScale Scale = "none"
 
-// canonical spells every choice that is left open in one way.
+// canonical spells every choice that is left open in one way, and puts each under its present name.
 func (o Options) canonical() Options {
 	if o.Method == "" {
 		o.Method = Auto
@@ -74,7 +81,10 @@ func (o Options) canonical() Options {
 	if unset(o.Scale) == "" {
 		o.Scale = noScale
 	}
-	o.Topology, o.Bandwidth, o.Laplacian = unset(o.Topology), unset(o.Bandwidth), unset(o.Laplacian)
+	if o.Method != Auto {
+		o.SampledEdges = cmp.Or(o.SampledEdges, o.Neighbors)
+	}
+	o.Topology, o.SigmaRule, o.Laplacian = unset(o.Topology), unset(cmp.Or(o.SigmaRule, o.Bandwidth)), unset(o.Laplacian)
 	return o
 }
 

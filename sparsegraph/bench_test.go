@@ -30,7 +30,7 @@ func BenchmarkGraph(b *testing.B) {
 			var k *Kernel
 			var g *CSR
 			for b.Loop() {
-				k = must(NewKernel(b.Context(), points, c.dims, Options{Sigma: c.sigma, Neighbors: c.neighbors, SelfLoops: true}))
+				k = must(NewKernel(b.Context(), points, c.dims, Options{Sigma: c.sigma, SampledEdges: c.neighbors, SelfLoops: true}))
 				g = must(k.Graph(b.Context()))
 			}
 			const checked = 20
@@ -52,7 +52,7 @@ func BenchmarkGraph(b *testing.B) {
 func BenchmarkOnGraph(b *testing.B) {
 	const rows, width = 100_000, 2
 	points := ring(rows, 2, 0.3)
-	k := must(NewKernel(b.Context(), points, 2, Options{Sigma: 0.3, Neighbors: 30}))
+	k := must(NewKernel(b.Context(), points, 2, Options{Sigma: 0.3, SampledEdges: 30}))
 	g := must(k.Graph(b.Context()))
 	fresh := func() *CSR { return &CSR{g.Offsets, g.Columns, slices.Clone(g.Weights)} }
 	spatial := must(Normalize(b.Context(), fresh(), Symmetric, 0))

@@ -53,7 +53,7 @@ func ExampleGaussian() {
 	for i := range points {
 		points[i] = float32(i) / rows
 	}
-	graph, err := sparsegraph.Gaussian(context.Background(), points, 1, sparsegraph.Options{Sigma: sigma, Neighbors: 30})
+	graph, err := sparsegraph.Gaussian(context.Background(), points, 1, sparsegraph.Options{Sigma: sigma, SampledEdges: 30})
 	if err != nil {
 		log.Fatal(err)
 	}

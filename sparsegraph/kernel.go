@@ -1,6 +1,7 @@
 package sparsegraph
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -25,8 +26,12 @@ type Options struct {
 	Sigma float64
 	// Cutoff is the smallest weight that is kept, below 1. Zero means DefaultCutoff.
 	Cutoff float64
-	// Neighbors is the rough number of edges a row. Zero keeps all above the cut-off. Otherwise a row that has
+	// SampledEdges is the rough number of edges a row. Zero keeps all above the cut-off. Otherwise a row that has
 	// more keeps a weighted sample of them, not the nearest, so that bandwidth and degrees stay the full kernel's.
+	SampledEdges int
+	// Neighbors stands for SampledEdges where that is zero.
+	//
+	// Deprecated: Use SampledEdges. Elsewhere, neighbours are the nearest rows.
 	Neighbors int
 	// SelfLoops keeps the diagonal.
 	SelfLoops bool
@@ -84,12 +89,14 @@ func NewKernel(ctx context.Context, points []float32, dims int, opt Options) (*K
 		return nil, fault.Option("the cut-off ({Cutoff}) is %g; it must be at least 0 and below 1", opt.Cutoff)
 	case opt.Neighbors < 0:
 		return nil, fault.Option("the number of edges a row ({Neighbors}) is %d; it cannot be negative", opt.Neighbors)
+	case opt.SampledEdges < 0:
+		return nil, fault.Option("the number of edges a row ({SampledEdges}) is %d; it cannot be negative", opt.SampledEdges)
 	case opt.Cutoff == 0:
 		opt.Cutoff = DefaultCutoff
 	}
-	opt.Cutoff = max(opt.Cutoff, smallestCutoff)
-	if opt.Neighbors >= matrix.Rows-1 {
-		opt.Neighbors = 0
+	opt.Cutoff, opt.SampledEdges = max(opt.Cutoff, smallestCutoff), cmp.Or(opt.SampledEdges, opt.Neighbors)
+	if opt.SampledEdges >= matrix.Rows-1 {
+		opt.SampledEdges = 0
 	}
 	k := &Kernel{opt: opt, sigma: float32(opt.Sigma), sharpness: float32(0.5 / opt.Sigma / opt.Sigma), copies: 1}
 	k.reach2 = float32(min(-2*opt.Sigma*opt.Sigma*math.Log(opt.Cutoff), math.MaxFloat32/2))
@@ -141,7 +148,7 @@ func (k *Kernel) Size() int { return len(k.tree.Order) }
 func (k *Kernel) Order() []int32 { return k.tree.Order }
 
 // Capped reports whether Graph keeps only a sample of the edges.
-func (k *Kernel) Capped() bool { return k.opt.Neighbors > 0 }
+func (k *Kernel) Capped() bool { return k.opt.SampledEdges > 0 }
 
 // Graph builds the kernel's matrix, with rows as in Order. It refuses at once one that would not fit in memory.
 func (k *Kernel) Graph(ctx context.Context) (*CSR, error) {
@@ -168,9 +175,9 @@ func (k *Kernel) fits(entries, bytesEach float64, budget int64) error {
 	if need <= float64(budget) {
 		return nil
 	}
-	advice := message.New("cap the edges with {Neighbors=30}, or try a smaller {Sigma} or a larger {Cutoff}")
+	advice := message.New("cap the edges with {SampledEdges=30}, or try a smaller {Sigma} or a larger {Cutoff}")
 	if k.Capped() {
-		advice = message.New("try a smaller {Neighbors} or a larger {Memory}")
+		advice = message.New("try a smaller {SampledEdges} or a larger {Memory}")
 	}
 	return fault.Memory(int64(min(need, 9e18))-budget, "the graph would not fit in memory: %d rows of about %.0f edges need %s, and %s is available; %s",
 		k.Size(), entries/float64(k.Size()), sysmem.Format(int64(min(need, 9e18))), sysmem.Format(budget), advice)

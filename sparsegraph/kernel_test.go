@@ -16,7 +16,7 @@ func TestGaussianEqualsDenseKernel(t *testing.T) {
 		{700, 2, Options{Sigma: 0.3, SelfLoops: true}},
 		{700, 3, Options{Sigma: 0.05, Cutoff: 1e-3}},
 		{300, 37, Options{Sigma: 0.2}},
-		{5, 2, Options{Sigma: 1, Neighbors: 30, SelfLoops: true}},
+		{5, 2, Options{Sigma: 1, SampledEdges: 30, SelfLoops: true}},
 		{1, 2, Options{Sigma: 1}},
 	} {
 		points := ring(c.rows, c.dims, 0.1)
@@ -40,7 +40,7 @@ func TestGaussianEqualsDenseKernel(t *testing.T) {
 
 func TestGaussianIsTheSameForAnyThreads(t *testing.T) {
 	points := ring(4000, 3, 0.1)
-	for _, opt := range []Options{{Sigma: 0.02}, {Sigma: 0.3, Neighbors: 20}, {Sigma: 0.02, Neighbors: 4, SelfLoops: true}} {
+	for _, opt := range []Options{{Sigma: 0.02}, {Sigma: 0.3, SampledEdges: 20}, {Sigma: 0.02, SampledEdges: 4, SelfLoops: true}} {
 		opt.Threads = 1
 		want := gaussian(t, points, 3, opt)
 		for _, opt.Threads = range []int{2, 11} {
@@ -59,7 +59,7 @@ func TestCapKeepsTheBandwidth(t *testing.T) {
 	const sigma = 0.1
 	for _, rows := range []int{3000, 60_000} {
 		points := ring(rows, 2, 0)
-		g := gaussian(t, points, 2, Options{Sigma: sigma, Neighbors: 30})
+		g := gaussian(t, points, 2, Options{Sigma: sigma, SampledEdges: 30})
 		var mass, moment float64
 		for i := range rows {
 			columns, weights := g.Row(i)
@@ -92,7 +92,7 @@ func TestCapKeepsDegreesInThinStretchesAndTails(t *testing.T) {
 			}
 		}
 		want := gaussian(t, points, c.dims, Options{Sigma: c.sigma}).Degrees()
-		g := gaussian(t, points, c.dims, Options{Sigma: c.sigma, Neighbors: 30})
+		g := gaussian(t, points, c.dims, Options{Sigma: c.sigma, SampledEdges: 30})
 		var mean float64
 		for i, degree := range g.Degrees() {
 			off := math.Abs(degree/want[i] - 1)
@@ -115,7 +115,7 @@ func TestCapIsUnbiased(t *testing.T) {
 	// Entries are pooled by their size, in factors of e.
 	var got, want [5]float64
 	for seed := range uint64(seeds) {
-		g := gaussian(t, points, 2, Options{Sigma: sigma, Neighbors: 16, Seed: seed})
+		g := gaussian(t, points, 2, Options{Sigma: sigma, SampledEdges: 16, Seed: seed})
 		for i := range rows {
 			for j := range rows {
 				if exponent := squaredDistance(points, 2, i, j) / (2 * sigma * sigma); i != j && exponent < 5 {
@@ -137,7 +137,7 @@ func TestCapLeavesSparseRowsWhole(t *testing.T) {
 	for i := range points {
 		points[i] = float32(i * 7 % 500)
 	}
-	want, got := gaussian(t, points, 1, Options{Sigma: 2}), gaussian(t, points, 1, Options{Sigma: 2, Neighbors: 30})
+	want, got := gaussian(t, points, 1, Options{Sigma: 2}), gaussian(t, points, 1, Options{Sigma: 2, SampledEdges: 30})
 	if !slices.Equal(got.Columns, want.Columns) {
 		t.Fatalf("%d entries, want the full kernel's %d", len(got.Columns), len(want.Columns))
 	}
@@ -158,7 +158,7 @@ func TestCapKeepsTheComponents(t *testing.T) {
 		}
 	}
 	for _, neighbors := range []int{1, 4, 30} {
-		labels, count := gaussian(t, points, 2, Options{Sigma: 0.1, Neighbors: neighbors}).Components()
+		labels, count := gaussian(t, points, 2, Options{Sigma: 0.1, SampledEdges: neighbors}).Components()
 		if count != 2 || slices.Index(labels, 1) != 4001 {
 			t.Errorf("%d neighbours: %d components, the second from row %d", neighbors, count, slices.Index(labels, 1))
 		}
@@ -167,7 +167,7 @@ func TestCapKeepsTheComponents(t *testing.T) {
 
 func TestCapCopesWithEqualPoints(t *testing.T) {
 	points := append(slices.Repeat([]float32{1, 0}, 3000), ring(500, 2, 0.01)...)
-	g := gaussian(t, points, 2, Options{Sigma: 0.2, Neighbors: 20, SelfLoops: true})
+	g := gaussian(t, points, 2, Options{Sigma: 0.2, SampledEdges: 20, SelfLoops: true})
 	var want float64
 	for j := range g.Size() {
 		want += kernelAt(points, 2, 0, j, 0.2)
@@ -228,10 +228,10 @@ func TestGaussianRefuses(t *testing.T) {
 		{small, Options{}, []string{"Options.Sigma"}},
 		{small, Options{Sigma: math.NaN()}, []string{"Options.Sigma"}},
 		{small, Options{Sigma: 1, Cutoff: 1}, []string{"Options.Cutoff"}},
-		{small, Options{Sigma: 1, Neighbors: -1}, []string{"Options.Neighbors"}},
-		{small, Options{Sigma: 1, Memory: 1e6}, []string{"memory", "1.0 MB", "Options.Neighbors", "Options.Sigma", "Options.Cutoff"}},
-		{large, Options{Sigma: 1, Memory: 1e10}, []string{"161 GB", "Options.Neighbors", "Options.Sigma", "Options.Cutoff"}},
-		{large, Options{Sigma: 1, Neighbors: 1000, Memory: 1e8}, []string{"memory", "Options.Neighbors"}},
+		{small, Options{Sigma: 1, SampledEdges: -1}, []string{"Options.SampledEdges"}},
+		{small, Options{Sigma: 1, Memory: 1e6}, []string{"memory", "1.0 MB", "Options.SampledEdges", "Options.Sigma", "Options.Cutoff"}},
+		{large, Options{Sigma: 1, Memory: 1e10}, []string{"161 GB", "Options.SampledEdges", "Options.Sigma", "Options.Cutoff"}},
+		{large, Options{Sigma: 1, SampledEdges: 1000, Memory: 1e8}, []string{"memory", "Options.SampledEdges"}},
 	} {
 		_, err := Gaussian(t.Context(), c.points, 2, c.opt)
 		wantError(t, err, c.want...)

@@ -8,7 +8,7 @@ import (
 	"github.com/spectral-seriation/seriate/kernels"
 )
 
-// capped stands in for the full kernel with about Neighbors edges a row.
+// capped stands in for the full kernel with about SampledEdges edges a row.
 //
 // Each row keeps its heaviest entries as they are, and draws the rest of its half of the edges in proportion to
 // their weight, at even steps through its strata; other rows' draws bring the other half. So every row has its
@@ -16,7 +16,7 @@ import (
 // kernel's. Scaling then restores the degrees, and bridges restore any weak link that no draw happened to cross.
 func (k *Kernel) capped(ctx context.Context) (*CSR, error) {
 	// Beside the graph there are the draws, which are half its size, or later its renumbered copy.
-	entries := float64(k.Size()) * float64(k.opt.Neighbors+1)
+	entries := float64(k.Size()) * float64(k.opt.SampledEdges+1)
 	if err := k.fits(entries, float64(8+4*k.copies), sysmem.Budget(k.opt.Memory)); err != nil {
 		return nil, err
 	}
@@ -103,7 +103,7 @@ func (s *sampler) sample(k *Kernel, b block, d *draws) {
 				s.drawRow(int32(i), shares.Row(r), sum, heavy, float32(offset-float64(int(offset))))
 			}
 			d.counts[i] = int32(len(s.columns) - before)
-			d.quanta[i] = max(sum*max(heavy, 1e-3/float32(k.opt.Neighbors)), 1e-36)
+			d.quanta[i] = max(sum*max(heavy, 1e-3/float32(k.opt.SampledEdges)), 1e-36)
 		}
 	})
 }
@@ -112,7 +112,7 @@ func (s *sampler) sample(k *Kernel, b block, d *draws) {
 // entries, and one edge for each such share of the rest, come to the cap.
 func (s *sampler) heavyShare(shares []float32, tightMass bool) float32 {
 	const rounds = 16
-	limit := s.k.opt.Neighbors
+	limit := s.k.opt.SampledEdges
 	level, heavy := 1/float32(limit), 0
 	for range rounds {
 		count := 0

@@ -63,7 +63,7 @@ const (
 
 // strataBudget bounds the strata of a block. Small sets can afford every row.
 func (k *Kernel) strataBudget() int {
-	return max(1024, 8*k.opt.Neighbors, 200_000_000/k.Size())
+	return max(1024, 8*k.opt.SampledEdges, 200_000_000/k.Size())
 }
 
 // choose opens nodes from the root down, the largest likely error first, until the budget is spent or no error

@@ -108,11 +108,11 @@ func (o options) setRank(opt *pipeline.Options) error {
 func (o options) setSigma(opt *pipeline.Options) error {
 	switch sigma := o.Sigma.(type) {
 	case string:
-		opt.Bandwidth = pipeline.Bandwidth(sigma)
+		opt.SigmaRule = pipeline.SigmaRule(sigma)
 	case float64:
 		opt.Sigma = sigma
 	}
-	if o.Sigma != nil && opt.Bandwidth == "" && opt.Sigma <= 0 {
+	if o.Sigma != nil && opt.SigmaRule == "" && opt.Sigma <= 0 {
 		return fault.Option("{Sigma} must be auto, scan, theory or a number above 0, not %v", o.Sigma)
 	}
 	return nil

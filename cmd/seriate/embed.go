@@ -123,7 +123,7 @@ func (c *embedCommand) Run(s *session) error {
 	files, stored := embeddingFiles(result), storedEmbedding{Summary: result.Summary}
 	if rows := rowsFile(in); result.NeedsRows() {
 		// A file of that name, which may be the input itself, is left alone. Placing then goes back to the input.
-		if stored.Headings = in.Columns; s.tryFolder(func() error { return j.target.Check([]string{rows.Name}) }) == nil {
+		if stored.Headings = in.Headings; s.tryFolder(func() error { return j.target.Check([]string{rows.Name}) }) == nil {
 			files = append(files, rows)
 		}
 	}

@@ -70,10 +70,10 @@ func (c *placeCommand) placeInEmbedding(s *session, stored *storedEmbedding, mem
 		return err
 	}
 	defer func() { _ = in.Close() }()
-	if stored.Headings != nil && in.Columns != nil && len(stored.Headings) != len(in.Columns) {
-		return fmt.Errorf("%s has the columns %q, and the embedding has %q; pick those with --columns", c.Input, in.Columns, stored.Headings)
+	if stored.Headings != nil && in.Headings != nil && len(stored.Headings) != len(in.Headings) {
+		return fmt.Errorf("%s has the columns %q, and the embedding has %q; pick those with --columns", c.Input, in.Headings, stored.Headings)
 	}
-	from, note, err := headings.Match(stored.Headings, in.Columns)
+	from, note, err := headings.Match(stored.Headings, in.Headings)
 	if err != nil {
 		return naming(c.Input, err)
 	} else if note != "" {
@@ -110,7 +110,7 @@ func (c *placeCommand) openEmbeddedRows(j *engineJob, stored *storedEmbedding, m
 	rows, err := j.openRows(path, reading)
 	if err == nil {
 		if model.Table = rows.PreciseRows; !kept {
-			stored.Headings, err = rows.Columns, model.CheckTable(j.ctx, j.search)
+			stored.Headings, err = rows.Headings, model.CheckTable(j.ctx, j.search)
 		}
 		if err != nil {
 			_ = rows.Close()

@@ -115,7 +115,7 @@ func (j *job) compute(in *detect.Input, rows int, run func(memory int64) (*pipel
 	}
 	extras := shown.Extras
 	if j.table != nil && result.Model != nil && j.cluster == nil { // a rank reads only its own rows
-		extras.Table, extras.Columns = j.table.PreciseRows, j.table.Columns
+		extras.Table, extras.Columns = j.table.PreciseRows, j.table.Headings
 	}
 	result.Warnings = slices.Concat(j.notes, result.Warnings)
 	for _, caveat := range j.caveats {

@@ -107,7 +107,7 @@ func TestFlagsBecomeOptions(t *testing.T) {
 	command := parse(t, strings.Fields("order --matrix x.npy -o out --neighbors 0 --rank range --sigma scan --start 0")...)
 	order := command.Selected().Target.Interface().(orderCommand)
 	opt, err := order.Method.options()
-	if err != nil || opt.Neighbors != pipeline.AllNeighbors || opt.Rank != pipeline.RankRange || opt.Bandwidth != pipeline.Scan ||
+	if err != nil || opt.Neighbors != pipeline.AllNeighbors || opt.Rank != pipeline.RankRange || opt.SigmaRule != pipeline.Scan ||
 		opt.Start == nil || order.Matrix != "auto" || order.Input != "x.npy" {
 		t.Errorf("options are %+v, %v from %+v", opt, err, order)
 	}

@@ -113,7 +113,7 @@ func (c *orderCommand) Run(s *session) error {
 func (f methodFlags) options() (pipeline.Options, error) {
 	opt := pipeline.Options{
 		Method: pipeline.Method(f.Method), Topology: pipeline.Topology(f.Topology), Scale: pipeline.Scale(f.Scale),
-		Rank: int(f.Rank), Sigma: f.Sigma.number, Bandwidth: f.Sigma.rule, Laplacian: pipeline.Laplacian(f.Laplacian),
+		Rank: int(f.Rank), Sigma: f.Sigma.number, SigmaRule: f.Sigma.rule, Laplacian: pipeline.Laplacian(f.Laplacian),
 		NoSelfLoops: f.NoSelfLoops, AllRows: f.AllRows, Seed: f.Seed,
 	}
 	if f.End != nil && f.Start == nil {

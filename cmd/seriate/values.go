@@ -16,11 +16,11 @@ import (
 // sigmaValue is a bandwidth, or the name of a rule for one.
 type sigmaValue struct {
 	number float64
-	rule   pipeline.Bandwidth
+	rule   pipeline.SigmaRule
 }
 
 func (v *sigmaValue) UnmarshalText(text []byte) error {
-	switch rule := pipeline.Bandwidth(text); rule {
+	switch rule := pipeline.SigmaRule(text); rule {
 	case "auto":
 		*v = sigmaValue{}
 	case pipeline.Scan, pipeline.Theory:

@@ -43,7 +43,7 @@ func variancesFlags(o message.Option) string {
 // computeWeighed is compute with the variances, if there are any, in the options.
 func (j *job) computeWeighed(in *detect.Input, f varianceFlags, opt pipeline.Options, run func(pipeline.Options) (*pipeline.Result, error)) error {
 	rows, _ := in.Dims()
-	opt.Headings = in.Columns
+	opt.Headings = in.Headings
 	within := func(memory int64) (*pipeline.Result, error) {
 		opt.Memory = memory
 		return run(opt)

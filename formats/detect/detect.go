@@ -100,7 +100,11 @@ type Input struct {
 	Shape []int
 	// Names holds a name for each row, or is nil.
 	Names []string
-	// Columns holds a name for each column, or is nil.
+	// Headings holds a name for each column, or is nil.
+	Headings []string
+	// Columns is the same slice as Headings.
+	//
+	// Deprecated: Use Headings, as in pipeline.Options.
 	Columns []string
 	// PixelSize is in ångströms, or 0 if unknown.
 	PixelSize float64
@@ -174,7 +178,8 @@ func Open(ctx context.Context, path string, opt Options) (*Input, error) {
 
 func (o *opener) input(table *input.Table) *Input {
 	return &Input{
-		PreciseRows: table.PreciseRows, Format: o.format, Shape: array.RowShape(table.Shape), Names: table.Names, Columns: table.Columns,
+		PreciseRows: table.PreciseRows, Format: o.format, Shape: array.RowShape(table.Shape), Names: table.Names,
+		Headings: table.Columns, Columns: table.Columns,
 		PixelSize: table.PixelSize, Files: append([]string{o.path}, table.Files...), Notes: message.SpellingOf(o.ctx).Texts(table.Notes), Caveats: table.Caveats,
 		sources: o.sources, table: table, sparse: o.sparse, memory: o.opt.Memory,
 	}

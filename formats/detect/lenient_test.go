@@ -42,8 +42,8 @@ func TestSTARAsOtherProgramsWriteIt(t *testing.T) {
 	gaps := save(t, dir, "na.star", labels+"1@Extract/a.mrcs <NA> 1 <NA>\n2@Extract/a.mrcs 1 1 8\n")
 	wantEqual(t, "images", values(t, open(t, gaps, detect.Options{})), ramp[float64](0, 4))
 	scores := open(t, gaps, detect.Options{Columns: []string{"score"}})
-	if got := values(t, scores); !math.IsNaN(got[0]) || got[1] != 8 || !slices.Equal(scores.Columns, []string{"score"}) {
-		t.Errorf("%v are %v", scores.Columns, got)
+	if got := values(t, scores); !math.IsNaN(got[0]) || got[1] != 8 || !slices.Equal(scores.Headings, []string{"score"}) || !slices.Equal(scores.Columns, scores.Headings) {
+		t.Errorf("%v are %v", scores.Headings, got)
 	}
 
 	save(t, dir, "class001.mrc", mrcFile(t, 0, 1, 2, 2, 2))

@@ -26,6 +26,8 @@ func OpenMask(ctx context.Context, path string, shape []int) ([]float32, error) 
 }
 
 // OpenStackMask reads a mask for particles whose box has the given side.
+//
+// Deprecated: Use OpenCubeMask, which also takes a mask in another box.
 func OpenStackMask(ctx context.Context, path string, box int) ([]float32, error) {
 	mask, _, err := openMask(ctx, path, func(have []int) error {
 		if want := []int{box, box, box}; !slices.Equal(have, want) {

@@ -14,6 +14,8 @@ import (
 )
 
 // Particles is a STAR file or a cryoSPARC dataset that subsets can be cut from. It is safe for concurrent use.
+//
+// Deprecated: Use ParticleTable, which has these methods and more.
 type Particles interface {
 	// Len returns the number of particles.
 	Len() int
@@ -27,6 +29,8 @@ type Particles interface {
 }
 
 // OpenParticles opens a STAR file or a cryoSPARC dataset. The images that it points to need not exist.
+//
+// Deprecated: Use OpenParticleTable.
 func OpenParticles(path string) (Particles, error) {
 	table, err := OpenParticleTable(context.Background(), path, Options{})
 	if err != nil {

@@ -12,7 +12,8 @@ import (
 	"github.com/spectral-seriation/seriate/internal/symmetry"
 )
 
-// ParticleTable is Particles that also says who its rows are, and how they were imaged.
+// ParticleTable is a STAR file or a cryoSPARC dataset that subsets can be cut from. It also says who its rows are, and how
+// they were imaged. It is safe for concurrent use, apart from Expand.
 type ParticleTable struct {
 	file    particleFile
 	opener  *opener
@@ -73,8 +74,13 @@ func (p *ParticleTable) Extension() string { return "." + p.opener.format }
 // Close releases the file.
 func (p *ParticleTable) Close() error { return p.opener.finish(nil) }
 
-// Labels returns the names of the columns, without a STAR file's underscore.
-func (p *ParticleTable) Labels() []string { return p.file.Labels() }
+// Headings returns the names of the columns, without a STAR file's underscore.
+func (p *ParticleTable) Headings() []string { return p.file.Labels() }
+
+// Labels is Headings.
+//
+// Deprecated: Use Headings. Elsewhere, a label belongs to a row.
+func (p *ParticleTable) Labels() []string { return p.Headings() }
 
 // Texts visits a column's values in the rows from lo up to hi, and nothing if there is no such column. A value lasts
 // until visit returns. In a dataset, rlnImageName stands for blob/idx and blob/path, as N@path with N from 1.
@@ -97,7 +103,8 @@ func (p *ParticleTable) Imaging(row int) (view [3]float64, defocus, group float6
 	return p.imaging(row)
 }
 
-// WriteSubset is that of Particles.
+// WriteSubset writes a file of the same kind with the given rows, counted from 0, in the order given. Rows and all other
+// tables are copied untouched.
 func (p *ParticleTable) WriteSubset(w io.Writer, rows []int) error {
 	return p.WriteSubsets([]io.Writer{w}, [][]int{rows})
 }

@@ -34,15 +34,15 @@ func project(t testing.TB) string {
 	return dir
 }
 
-func openParticles(t *testing.T, path string) detect.Particles {
+func openParticles(t *testing.T, path string) *detect.ParticleTable {
 	t.Helper()
-	particles, err := detect.OpenParticles(path)
+	particles, err := detect.OpenParticleTable(t.Context(), path, detect.Options{})
 	check(t, err)
 	t.Cleanup(func() { check(t, particles.Close()) })
 	return particles
 }
 
-func subset(t *testing.T, particles detect.Particles, rows ...int) []byte {
+func subset(t *testing.T, particles *detect.ParticleTable, rows ...int) []byte {
 	t.Helper()
 	var file bytes.Buffer
 	check(t, particles.WriteSubset(&file, rows))

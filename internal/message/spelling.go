@@ -17,9 +17,12 @@ const On = "true"
 // Name returns the field without its type.
 func (o Option) Name() string { return o.Field[strings.LastIndex(o.Field, ".")+1:] }
 
+// irregular holds the fields whose names outside Go do not follow from their own.
+var irregular = map[string]string{"DataDir": "datadir", "CTF": "ctf", "Kind": "matrix", "SigmaRule": "sigma", "SampledEdges": "neighbors"}
+
 // Words returns the option's name outside Go, in lower case with a separator between its words.
 func (o Option) Words(separator string) string {
-	if word, ok := map[string]string{"DataDir": "datadir", "CTF": "ctf", "Kind": "matrix", "Bandwidth": "sigma"}[o.Name()]; ok {
+	if word, ok := irregular[o.Name()]; ok {
 		return word
 	}
 	var words strings.Builder

@@ -140,7 +140,7 @@ func (o Options) engine(rows int, bytes int64) (opt embedding.Options, err error
 
 func (o Options) result(ctx context.Context, found *embedding.Result) (*Result, error) {
 	kind, _ := o.laplacian()
-	r := &Result{Part: found.Parts, vectors: found.Vectors[1:], Summary: Summary{
+	r := &Result{Part: found.Part, vectors: found.Vectors[1:], Summary: Summary{
 		Format: summaryFormat, Rows: len(found.Vectors[0]), Components: o.Components, Laplacian: kind.String(), Alpha: o.Alpha,
 		DiffusionTime: o.DiffusionTime, Eigenvalues: found.Values[1:], Residuals: found.Residuals[1:], Parts: 1,
 		Products: found.Products, Kernel: kernels.Name(), Threads: parallel.Workers(o.Threads), Warnings: []string{},
@@ -148,8 +148,8 @@ func (o Options) result(ctx context.Context, found *embedding.Result) (*Result, 
 	if o.DiffusionTime != nil {
 		found.Diffuse(*o.DiffusionTime)
 	}
-	if found.Parts != nil {
-		r.Parts = int(slices.Max(found.Parts)) + 1
+	if found.Part != nil {
+		r.Parts = int(slices.Max(found.Part)) + 1
 		r.warnOfParts(found.Vectors[0])
 	}
 	r.warnOfStrays()

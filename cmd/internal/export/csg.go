@@ -137,7 +137,7 @@ func (s *Sources) siblingGroup() csg {
 
 // add makes a result of each prefix in the table that has none yet.
 func (g *resultGroup) add(table *detect.ParticleTable, suffix string, original csg) error {
-	for _, label := range table.Labels() {
+	for _, label := range table.Headings() {
 		prefix, _, ok := strings.Cut(label, "/")
 		if _, have := g.Results[prefix]; ok && !have {
 			g.Results[prefix] = csgResult{Metafile: suffix, Type: cmp.Or(original.Results[prefix].Type, resultType(prefix))}

@@ -40,7 +40,7 @@ const imageLabel = "rlnImageName"
 var identityLabels = []string{"uid", imageLabel, "rlnReferenceImage", "rlnTomoParticleName"}
 
 func hasLabel(table *detect.ParticleTable, label string) bool {
-	return slices.ContainsFunc(table.Labels(), func(have string) bool {
+	return slices.ContainsFunc(table.Headings(), func(have string) bool {
 		return strings.EqualFold(have, label) || label == imageLabel && have == "blob/path"
 	})
 }

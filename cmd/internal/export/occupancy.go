@@ -25,7 +25,11 @@ func (p *Plan) writeOccupancy(w io.Writer) error {
 		return err
 	}
 	start, length := p.line.arc()
-	count, deblurred := float64(len(p.bins)), p.deblurred()
+	deblurred, err := p.deblurred()
+	if err != nil {
+		return err
+	}
+	count := float64(len(p.bins))
 	width := turn * length / count
 	for k, b := range p.line.cut(len(p.bins), false, 0) {
 		density := float64(b.count()) / float64(len(p.line.rows)) / width
@@ -51,10 +55,10 @@ func (p *Plan) writeOccupancy(w io.Writer) error {
 
 // deblurred estimates the density along the whole curve, since noise carries rows into a range from outside it. It
 // returns nil for a motion other than t, whose noise the run does not give.
-func (p *Plan) deblurred() *deblur.Density {
+func (p *Plan) deblurred() (*deblur.Density, error) {
 	run, arcLengths := p.src.run.Result, p.line.arcLengths
 	if p.opt.Motion > 0 {
-		return nil
+		return nil, nil
 	}
 	var tally deblur.Tally
 	for row, t := range run.T {
@@ -70,15 +74,19 @@ func (p *Plan) deblurred() *deblur.Density {
 		tally.Add(arcLengths.share(t), sd)
 	}
 	// Only the default method's t has been drawn towards where rows are dense.
-	var density func(t float64) float64
+	var density func(t float64) (float64, error)
 	if own := p.src.run.Particles; own != nil {
-		density = func(t float64) float64 { return own.Model.Density(0, t) }
+		density = func(t float64) (float64, error) { return own.Model.DensityAt(0, t) }
 	} else if run.Model != nil && run.Method == pipeline.Auto {
-		density = run.Model.Density
+		density = run.Model.DensityAt
 	}
 	var prior []float64
 	for j := 0; j < deblur.Cells && density != nil; j++ {
-		prior = append(prior, density(turn*(float64(j)+0.5)/deblur.Cells))
+		value, err := density(turn * (float64(j) + 0.5) / deblur.Cells)
+		if err != nil {
+			return nil, err
+		}
+		prior = append(prior, value)
 	}
-	return tally.Fit(run.Topology == pipeline.Loop, prior)
+	return tally.Fit(run.Topology == pipeline.Loop, prior), nil
 }

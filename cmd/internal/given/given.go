@@ -20,13 +20,18 @@ type Graph struct {
 	Delta     *float64 `json:"delta"`
 }
 
-// Apply puts the choices in the options.
+// Apply puts the choices in the options, whose method is set already.
 func (g Graph) Apply(opt *pipeline.Options) error {
 	if g.Neighbors != nil {
 		if *g.Neighbors < 0 {
 			return fault.Option("{Neighbors} cannot be negative, and is %d", *g.Neighbors)
 		}
-		opt.Neighbors = cmp.Or(min(*g.Neighbors, math.MaxInt32), pipeline.AllNeighbors)
+		count := cmp.Or(min(*g.Neighbors, math.MaxInt32), pipeline.AllNeighbors)
+		if opt.Method == pipeline.Spectral || opt.Method == pipeline.Hybrid {
+			opt.SampledEdges = count
+		} else {
+			opt.Neighbors = count
+		}
 	}
 	if g.Cutoff != nil {
 		if opt.Cutoff = *g.Cutoff; opt.Cutoff == 0 {

@@ -126,7 +126,7 @@ func (o *Overlay) openColor(ctx context.Context, path, column string) error {
 		}
 	}
 	stem, _, _ := strings.Cut(filepath.Base(path), ".")
-	o.ColorTitle = cmp.Or(slices.Concat(in.Columns, []string{column, stem})...)
+	o.ColorTitle = cmp.Or(slices.Concat(in.Headings, []string{column, stem})...)
 	o.Color, err = o.match(path, in, in.Names, 1)
 	return err
 }

@@ -4,7 +4,7 @@ package envelope
 
 import "github.com/spectral-seriation/seriate/kernels"
 
-var hasAVX2 = kernels.Name() != "go"
+var hasAVX2 = kernels.Name() != kernels.Go
 
 func eliminate(y, inverse *square, band, x []Lanes) {
 	if hasAVX2 {

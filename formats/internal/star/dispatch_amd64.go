@@ -4,7 +4,7 @@ package star
 
 import "github.com/spectral-seriation/seriate/kernels"
 
-var useAssembly = kernels.Name() != "go"
+var useAssembly = kernels.Name() != kernels.Go
 
 func markWords(marks []uint64, text []byte) (special bool) {
 	whole := len(text) / 64

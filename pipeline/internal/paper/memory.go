@@ -28,13 +28,13 @@ func allow(points kernels.Matrix, opt Options, weightCopies int64) (allowance, e
 	solving, entryBytes := max(n*solvingBytes, min(pathBytes, n*n)), 8+4*weightCopies
 	a := allowance{graph: (spare - solving) / entryBytes * 8, spare: spare}
 	need := solving + n*entryBytes
-	if k := int64(opt.Graph.Neighbors); k > 0 && k < n-1 {
+	if k := int64(opt.Graph.SampledEdges); k > 0 && k < n-1 {
 		const drawingBytes = 12 // an entry
 		a.graph, need = spare-n*buildingBytes, max(solving+n*(k+1)*entryBytes, n*(buildingBytes+8+(k+1)*drawingBytes))
 	}
 	if need > spare {
 		return a, fault.Memory((need-spare)/8*10, "the graph would not fit in memory: building and solving it for %d rows of %d coordinates takes at least %s more than "+
-			"the budget; raise {Memory}, lower {Rank} or {Neighbors}, or use {Method=auto}", n, points.Cols, sysmem.Format((need-spare)/8*10))
+			"the budget; raise {Memory}, lower {Rank} or {SampledEdges}, or use {Method=auto}", n, points.Cols, sysmem.Format((need-spare)/8*10))
 	}
 	return a, nil
 }

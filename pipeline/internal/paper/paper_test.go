@@ -48,7 +48,7 @@ func (s sample) rankError(t []float64) float64 {
 }
 
 func options(sigma float64, neighbors int, kind sparsegraph.Laplacian) Options {
-	return Options{Graph: sparsegraph.Options{Sigma: sigma, Cutoff: 1e-8, Neighbors: neighbors, SelfLoops: true}, Laplacian: kind}
+	return Options{Graph: sparsegraph.Options{Sigma: sigma, Cutoff: 1e-8, SampledEdges: neighbors, SelfLoops: true}, Laplacian: kind}
 }
 
 func TestAgreesWithDenseSolution(t *testing.T) {

@@ -68,7 +68,7 @@ func (g *graph) solveWide(ctx context.Context, kind sparsegraph.Laplacian, opt l
 	}
 	found, err := lanczos.Largest(ctx, affinity, pairs-len(opt.Known), opt)
 	if errors.Is(err, lanczos.ErrNotConverged) {
-		err = message.Errorf("%w; try a larger {Sigma} or {Neighbors}", err)
+		err = message.Errorf("%w; try a larger {Sigma} or {SampledEdges}", err)
 	}
 	if err != nil {
 		return nil, err
