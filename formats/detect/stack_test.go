@@ -177,3 +177,22 @@ pickle.dump({"a": np.ones((3, 9)), "b": np.ones((3, 9))}, open("two.pkl", "wb"))
 		wantError(t, err, "does not hold the array of "+c[2], "where cryoDRGN puts it")
 	}
 }
+
+func TestAMaskInAnotherBoxBringsItsPixelSize(t *testing.T) {
+	dir := t.TempDir()
+	for _, c := range []struct {
+		side         int
+		header, want float64
+	}{{6, 2.5, 2.5}, {6, 1, 0}, {4, 2.5, 0}} {
+		var file bytes.Buffer
+		weights := ramp[float32](0, c.side*c.side*c.side)
+		check(t, mrc.Write(&file, []int{c.side, c.side, c.side}, 1, c.header, weights))
+		mask, pixelSize, err := detect.OpenCubeMask(t.Context(), save(t, dir, "mask.mrc", file.Bytes()), 4)
+		check(t, err)
+		if wantEqual(t, "mask", mask, weights); pixelSize != c.want {
+			t.Errorf("%+v: got %g Å", c, pixelSize)
+		}
+	}
+	_, _, err := detect.OpenCubeMask(t.Context(), save(t, dir, "oblong.mrc", mrcFile(t, 0, 1, 4, 6, 6)), 4)
+	wantError(t, err, "4 × 6 × 6", "a cube")
+}
