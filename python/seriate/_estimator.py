@@ -29,6 +29,10 @@ class Seriation(Transformer):
         feature_names_in_: The names of the columns, if fit was given a data frame that has them.
     """
 
+    # What an estimator that an earlier release pickled has in place of the later parameters.
+    end: int | None = None
+    precisions = False
+
     def __init__(
         self,
         *,
