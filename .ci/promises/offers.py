@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -79,10 +80,18 @@ def _layout(file: Path) -> Iterator[str]:
         array = np.load(file)
         yield f" holds {array.dtype} in {array.ndim} axes"
     elif file.suffix == ".json":
-        yield from _fields(json.loads(file.read_text()))
+        yield from _fields(read_summary(file))
     elif file.suffix == ".csv":
         headings = file.read_text().partition("\n")[0].split(",")
         yield from (f" has {heading} as column {j}" for j, heading in enumerate(headings))
+
+
+def read_summary(file: Path) -> dict[str, Any]:
+    """Undoes one correction: the releases gave a repeatability that was not measured as 0, which reads as chance."""
+    summary: dict[str, Any] = json.loads(file.read_text())
+    if "repeatability" in summary and summary["repeatability"] is None:
+        summary["repeatability"] = 0
+    return summary
 
 
 def _fields(value: object, path: str = " ") -> Iterator[str]:

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from build import Build
+from offers import read_summary
 
 # The runs that are kept, each with rows to place on its model and their truth, if it has those.
 RUNS = {
@@ -78,7 +79,7 @@ def _agree(then: Path, now: Path) -> bool:
         scores, old = (json.loads(file.read_text(), parse_float=lambda x: round(float(x), 9)) for file in (now, then))
         return bool(old.items() <= scores.items())
     if then.name == "summary.json":
-        before, after = json.loads(then.read_text()), json.loads(now.read_text())
+        before, after = read_summary(then), read_summary(now)
         return all(after.get(key) == before[key] for key in before.keys() & {"topology", "shape", "repeatability"})
     if then.suffix == ".pkl":
         return np.array_equal(pickle.loads(then.read_bytes()), pickle.loads(now.read_bytes()))
