@@ -19,8 +19,8 @@ import (
 const (
 	// In fewer than FewestDims a tour through mere noise looks like a chain.
 	FewestDims = 10
-	// Up to fewestSure rows in a few tight groups can look like one too.
-	fewestSure = 20
+	// Up to fewestSure rows can look like a film by luck, or in a few tight groups. Samples of so few cost little.
+	fewestSure = 40
 	// patchRows are enough to tell whether a larger sample is worth a search for every row's neighbours.
 	patchRows = 512
 	// roughShare is how nearly a chain a first, rough tour must look for the search to go on.
