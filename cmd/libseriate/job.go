@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/spectral-seriation/seriate/cmd/internal/portable"
+	"github.com/spectral-seriation/seriate/cmd/internal/recap"
 	"github.com/spectral-seriation/seriate/formats"
 	"github.com/spectral-seriation/seriate/formats/detect"
 	"github.com/spectral-seriation/seriate/internal/message"
@@ -53,7 +54,7 @@ func calling[Input any](call func(context.Context, Input, pipeline.Options) (*pi
 	return func(ctx context.Context, j *job) (err error) {
 		opt.Progress = j.report
 		if j.result, err = call(ctx, input, opt); err == nil {
-			j.summary = portable.JSON(portable.Summary(j.result.Summary))
+			j.summary = portable.JSON(recap.Known(j.result.Summary))
 			j.pinArrays()
 		}
 		return err

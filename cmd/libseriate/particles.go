@@ -14,6 +14,7 @@ import (
 	"unsafe"
 
 	"github.com/spectral-seriation/seriate/cmd/internal/portable"
+	"github.com/spectral-seriation/seriate/cmd/internal/recap"
 	"github.com/spectral-seriation/seriate/formats/detect"
 	"github.com/spectral-seriation/seriate/internal/sysmem"
 	"github.com/spectral-seriation/seriate/particles"
@@ -95,7 +96,7 @@ func (j *job) onParticles(ctx context.Context, path string, model *particles.Mod
 	}
 	r.Warnings = slices.Concat(in.Notes, r.Warnings)
 	j.result, j.particles = r.Result, r
-	j.summary = portable.JSON(particleSummary{portable.Summary(r.Summary), in.Shape, in.PixelSize, r.Findings})
+	j.summary = portable.JSON(particleSummary{recap.Known(r.Summary), in.Shape, in.PixelSize, r.Findings})
 	j.pinArrays()
 	for _, values := range append([][]float32{r.Latent, r.Precision, r.Mean, r.Variance}, r.Components...) {
 		if values != nil {

@@ -217,8 +217,8 @@ int seriate_report(seriate_handle job, const seriate_rows *rows, const seriate_r
                    const char *about, void *buffer, int64_t capacity, int64_t *size, seriate_error *error);
 /* Writes JSON. A model gives {"columns", "topology"}. A job gives its progress as {"stage", "done", "total"}, with
  * "summary" once it has ended well: the shape, the verdict, the parts, the barriers and the rest of the command's
- * summary.json. If they were not measured, its "support" is null and its "repeatability" 0. "notes" then repeats the
- * warnings that say the input may have been given to the wrong function. */
+ * summary.json. Its "support" and "repeatability" are null if they were not measured. "notes" then repeats the warnings
+ * that say the input may have been given to the wrong function. */
 int seriate_describe(seriate_handle handle, void *buffer, int64_t capacity, int64_t *size, seriate_error *error);
 
 /* Releases a handle. A job that still runs is cancelled, and reads no more of its input once this returns. A

@@ -182,8 +182,6 @@ def _collect(job: Handle) -> Result:
     model = Handle().create("model", job.number)
     findings = {key: summary[key] for key in _FINDINGS}
     findings.update({key: _number(summary[key]) for key in ("repeatability", "support")})
-    if not (summary["samples"] or summary["repeatability"]):  # the summary has 0 for one that was not measured
-        findings["repeatability"] = math.nan
     findings["parts"] = [{**part, "free_energy": _number(part["free_energy"])} for part in summary.get("parts", [])]
     findings["barriers"] = [{**each, "height": _number(each["height"])} for each in summary.get("barriers", [])]
     return Result(**result_arrays(job), **findings, summary=summary, model=Model(model) if model.number else None)

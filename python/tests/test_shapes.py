@@ -79,7 +79,7 @@ def place_with_summary(model, rows, path, **changes):
 
 def test_what_was_not_measured_is_nan(fitted, x, tmp_path):
     got = place_with_summary(fitted.model, x, tmp_path / "m.npz", samples=0, support=0, repeatability=0)
-    assert (got.summary["support"], got.summary["repeatability"]) == (None, 0)
+    assert (got.summary["support"], got.summary["repeatability"]) == (None, None)
     assert math.isnan(got.support) and f"{got.repeatability:.2f}" == "nan" and not got.repeatability > 0.9
     assert (got.parts, got.barriers) == ([], [])
     got = place_with_summary(fitted.model, x, tmp_path / "m.npz", samples=5, support=0.6, repeatability=0)

@@ -119,7 +119,7 @@ func TestDamagedRunIsRefused(t *testing.T) {
 }
 
 func TestWhatWasNotMeasuredIsNull(t *testing.T) {
-	for samples, want := range []string{`"support":null,"repeatability":0`, `"support":0,"repeatability":0`} {
+	for samples, want := range []string{`"support":null,"repeatability":null`, `"support":0,"repeatability":0`} {
 		run, dir := sample(), t.TempDir()
 		run.Samples = samples
 		if _, err := (Folder{Path: dir}).Write(t.Context(), run, Timing{}, 1); err != nil {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spectral-seriation/seriate/cmd/internal/outdir"
 	"github.com/spectral-seriation/seriate/cmd/internal/portable"
+	"github.com/spectral-seriation/seriate/cmd/internal/recap"
 	"github.com/spectral-seriation/seriate/cmd/internal/report"
 	"github.com/spectral-seriation/seriate/formats/npy"
 	"github.com/spectral-seriation/seriate/particles"
@@ -101,7 +102,7 @@ func (f Folder) Write(ctx context.Context, run Run, timing Timing, threads int) 
 		return nil, err
 	}
 	return f.target().Publish(ctx, threads, run.files(), func(listing outdir.Listing) any {
-		s := summary{Summary: portable.Summary(run.Summary), CentralRows: central, Input: run.Input, Listing: listing}
+		s := summary{Summary: recap.Known(run.Summary), CentralRows: central, Input: run.Input, Listing: listing}
 		s.Seconds = map[string]float64{"open": timing.Open.Seconds(), "write": time.Since(began).Seconds()}
 		maps.Copy(s.Seconds, run.Seconds)
 		s.Seconds["total"] = time.Since(timing.Started).Seconds()
