@@ -301,3 +301,17 @@ func TestAFileThatAnotherResultHasTakenOverIsKept(t *testing.T) {
 	must(t, os.Remove(filepath.Join(dir, "run.json")))
 	expect(t, dir, tree{"report": "the run's", "report.bak": "the export's", "bins": "new"})
 }
+
+func TestALastFileWaitsForTheOthers(t *testing.T) {
+	written := false
+	last := File{Name: "last", Last: true, Write: func(io.Writer) error {
+		if !written {
+			return errors.New("it came too soon")
+		}
+		return nil
+	}}
+	mustPublish(t, Target{Path: t.TempDir()}, last, File{Name: "other", Write: func(io.Writer) error {
+		written = true
+		return nil
+	}})
+}

@@ -24,6 +24,8 @@ const (
 type File struct {
 	Name  string
 	Write func(w io.Writer) error
+	// Last holds the file back until the others are written, so that it can tell of them.
+	Last bool
 
 	// together and writeAll stand for both in what Together returns.
 	together []string
@@ -61,8 +63,11 @@ func (t Target) Publish(ctx context.Context, threads int, files []File, manifest
 		return nil, err
 	}
 	defer s.discard()
-	if err := parallel.For(ctx, threads, len(files), func(_, i int) error { return s.write(ctx, files[i]) }); err != nil {
-		return nil, err
+	for _, last := range []bool{false, true} {
+		due := slices.DeleteFunc(slices.Clone(files), func(f File) bool { return f.Last != last })
+		if err := parallel.For(ctx, threads, len(due), func(_, i int) error { return s.write(ctx, due[i]) }); err != nil {
+			return nil, err
+		}
 	}
 	return s.commit(ctx, manifest(Listing{Program: program, Files: slices.Sorted(slices.Values(s.names))}))
 }
