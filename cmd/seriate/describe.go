@@ -69,7 +69,8 @@ func findings(r pipeline.Summary) []string {
 	if r.Skipped > 0 {
 		rows += fmt.Sprintf(", %d skipped", r.Skipped)
 	}
-	return append(lines, rows)
+	reading := recap.Read(r)
+	return append(lines, rows, "found     "+reading.Found+".", "how sure  "+reading.Sure, "meaning   "+reading.T)
 }
 
 func supportLine(r pipeline.Summary) string {
@@ -92,22 +93,9 @@ func listed[T any](items []T, name func(T) string) string {
 	return strings.Join(names, ", ")
 }
 
-// verdictWarning says what t means when the rows are not one clear curve.
+// verdictWarning says what was found in place of one clear curve. It has to stand alone, as it does under --quiet.
 func verdictWarning(r pipeline.Summary) string {
-	meaning := "check the order before relying on it"
-	switch {
-	case r.End != nil:
-		meaning = "check the route before relying on it"
-	case r.Shape == pipeline.ShapeMotions:
-		meaning = "t is not the whole story: it follows the strongest of several motions"
-	case r.Shape == pipeline.ShapeStates:
-		meaning = "t is not the whole story: the rows fall into separate states"
-	case r.Shape == pipeline.ShapeBranches:
-		meaning = "t is not the whole story: the rows branch, and it follows their longest route"
-	case r.Shape == pipeline.ShapeCloud:
-		meaning = "no curve was found, and t is only the long direction of a cloud"
-	case r.Verdict == pipeline.None:
-		meaning = "the rows lie on no curve and their order means little"
-	}
-	return strings.Join(append([]string{fmt.Sprintf("the verdict is %q, so %s", r.Verdict, meaning)}, r.Reasons...), "\n  ")
+	reading := recap.Read(r)
+	first := fmt.Sprintf("the verdict is %q (%s): %s", r.Verdict, reading.Verdict, strings.ToLower(reading.Found[:1])+reading.Found[1:])
+	return strings.Join(append([]string{first}, r.Reasons...), "\n  ")
 }
