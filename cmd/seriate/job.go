@@ -31,6 +31,8 @@ type job struct {
 	doubt string
 	// table is the input, unless that is a matrix. It is for the report.
 	table *detect.Input
+	// again starts a command that reads the same input, for the report's next steps.
+	again []string
 	// particles is the whole result of a run on a refinement.
 	particles *particles.Result
 }
@@ -122,7 +124,8 @@ func (j *job) compute(in *detect.Input, rows int, run func(memory int64) (*pipel
 		result.Reasons = append(result.Reasons, strings.ToUpper(caveat[:1])+caveat[1:]+".")
 	}
 	j.beginWriting()
-	notes, err := j.folder.Write(j.ctx, rundir.Run{Result: result, Input: j.input, Particles: j.particles, Extras: extras}, timing, j.flags.Out.Threads)
+	whole := rundir.Run{Result: result, Input: j.input, Particles: j.particles, Extras: extras, Again: j.again}
+	notes, err := j.folder.Write(j.ctx, whole, timing, j.flags.Out.Threads)
 	if err != nil {
 		return err
 	}

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/alecthomas/kong"
+
 	"github.com/spectral-seriation/seriate/cmd/internal/given"
 	"github.com/spectral-seriation/seriate/cmd/internal/rundir"
 	"github.com/spectral-seriation/seriate/formats/detect"
@@ -58,7 +60,7 @@ Examples:
   seriate order x.npy -o out --method spectral --topology loop --rank range`
 }
 
-func (c *orderCommand) Run(s *session) error {
+func (c *orderCommand) Run(s *session, parsed *kong.Context) error {
 	opt, err := c.Method.options()
 	declared := c.Matrix != "" && c.Matrix != noMatrix
 	if err == nil && declared && c.Mask != "" {
@@ -71,7 +73,7 @@ func (c *orderCommand) Run(s *session) error {
 		return err
 	}
 	j := newJob(s, c.Common, opt.Memory, rundir.Input{Path: c.Input, Mask: c.Mask})
-	j.notes = c.Method.idle()
+	j.notes, j.again = c.Method.idle(), readAgain(parsed, c.Input)
 	if err := j.begin(!declared); err != nil {
 		return err
 	}

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/alecthomas/kong"
+
 	"github.com/spectral-seriation/seriate/cmd/internal/rundir"
 	"github.com/spectral-seriation/seriate/formats"
 	"github.com/spectral-seriation/seriate/formats/detect"
@@ -49,7 +51,7 @@ Examples:
   seriate export run -o film --bins 10 --maps`
 }
 
-func (c *particlesCommand) Run(s *session) error {
+func (c *particlesCommand) Run(s *session, parsed *kong.Context) error {
 	own := particles.Options{Resolution: c.Resolution, Topology: pipeline.Topology(c.Topology), Symmetry: c.Symmetry, Seed: c.Seed}
 	if err := own.Validate(); err != nil {
 		return usageError{err}
@@ -59,6 +61,7 @@ func (c *particlesCommand) Run(s *session) error {
 		return err
 	}
 	j := newJob(s, c.Common, common.Memory, rundir.Input{Path: c.Input, Mask: c.Mask})
+	j.again = readAgain(parsed, c.Input)
 	return j.onParticles(c.Poses.options(c.DataDir), common, own, func(in *detect.Input, stack formats.Stack, opt particles.Options) (_ *particles.Result, err error) {
 		if box := in.Shape[0]; c.Mask != "" {
 			if opt.Mask, opt.MaskPixelSize, err = detect.OpenCubeMask(s.ctx, c.Mask, box); err != nil {

@@ -183,7 +183,7 @@ func (p *Plan) Write(ctx context.Context, target outdir.Target) ([]string, error
 		files = p.subsetFiles(ctx, table, table.Extension(), p.src.inTable)
 	}
 	if p.src.Maps != nil { // first, as it takes longest
-		files = slices.Insert(files, 0, p.mapFiles(ctx, target.Path))
+		files = slices.Concat(p.mapFiles(ctx, target.Path), files)
 	}
 	if p.src.group != nil {
 		files = append(files, p.groupFiles(ctx, target.Path)...)

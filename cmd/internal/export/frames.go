@@ -5,6 +5,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/spectral-seriation/seriate/cmd/internal/report"
 	"github.com/spectral-seriation/seriate/internal/robust"
 	"github.com/spectral-seriation/seriate/particles"
 )
@@ -27,6 +28,16 @@ func qualityOf(m *particles.Maps, rows int) quality {
 }
 
 func (p *Plan) frameName(k int) string { return p.numbered("frame", k) + ".mrc" }
+
+// frame describes a bin's map to the report.
+func (p *Plan) frame(k int, q quality) report.Frame {
+	b := p.bins[k]
+	f := report.Frame{Bin: k, File: p.mapName(k) + ".mrc", From: b.from, Mid: b.mid, To: b.to, Particles: q.particles, Resolution: q.resolution}
+	if p.opt.ByPart {
+		f.Bin = p.parts[k]
+	}
+	return f
+}
 
 func (p *Plan) writeFSC(w io.Writer, bins []quality, curve func(quality) []float64, width float64) error {
 	text := []byte("shell,resolution")

@@ -29,6 +29,8 @@ const (
 	filmFile = "film.html"
 	// MostMaps bounds the bins that get maps, whose files are all open at once.
 	MostMaps = 100
+	// A map of under fewParticles gets a warning: so few views leave most of it unmeasured, however clean they are.
+	fewParticles = 100
 )
 
 // Maps asks for each bin to be reconstructed.
@@ -123,25 +125,59 @@ func FilmPath(folder string) string {
 const filesOfBin = 4
 
 // mapFiles returns each bin's maps, what their halves say of them, and the means to play them. One bin is in memory at a time.
-func (p *Plan) mapFiles(ctx context.Context, folder string) outdir.File {
+func (p *Plan) mapFiles(ctx context.Context, folder string) []outdir.File {
 	var names []string
 	for k := range p.bins {
 		names = append(names, p.mapName(k)+".mrc", p.mapName(k)+"-half1.mrc", p.mapName(k)+"-half2.mrc", p.frameName(k))
 	}
-	return outdir.Together(append(names, fscFile, maskedFSCFile, resolutionFile, scriptFile, filepath.Base(FilmPath(folder))), func(to []io.Writer) error {
-		made, err := p.reconstruct(ctx, to)
+	var made reconstruction
+	maps := outdir.Together(append(names, fscFile, maskedFSCFile, resolutionFile, scriptFile), func(to []io.Writer) (err error) {
+		made, err = p.reconstruct(ctx, to)
 		if err = cmp.Or(p.src.Maps.images.Unchanged(), err); err != nil {
 			return fmt.Errorf("from %s: %w", p.src.Maps.path, p.src.budget.restate(err))
 		}
-		rest, run := to[len(names):], p.src.run
+		rest := to[len(names):]
 		return errors.Join(
 			p.writeFSC(rest[0], made.bins, func(q quality) []float64 { return q.fsc }, made.width),
 			p.writeFSC(rest[1], made.bins, func(q quality) []float64 { return q.maskedFSC }, made.width),
 			p.writeResolutions(rest[2], made.bins, made.filter),
 			p.writeScript(rest[3], made.bins, made.filter, made.level),
-			report.Write(rest[4], report.Run{Result: run.Result, Input: run.Input.Path, Shape: run.Input.Shape, Film: made.film}),
 		)
 	})
+	// The page comes last, since writing the other files may add to the warnings that it shows.
+	page := outdir.File{Name: filepath.Base(FilmPath(folder)), Last: true, Write: func(w io.Writer) error {
+		p.reviewMaps(made)
+		made.film.Warnings = p.warnings
+		run := p.src.run
+		return report.Write(w, report.Run{Result: run.Result, Input: run.Input.Path, Shape: run.Input.Shape, Film: made.film})
+	}}
+	return []outdir.File{maps, page}
+}
+
+// reviewMaps notes what the user should know before relying on the maps.
+func (p *Plan) reviewMaps(made reconstruction) {
+	p.warnings = append(p.warnings, made.warnings...)
+	if leftOut := slices.Compact(ascending(made.leftOut)); len(leftOut) > 0 {
+		p.warn("the maps leave out %d of the images, such as that of row %d, which would spoil them: blank, far stronger than the rest, "+
+			"holding NaN, or with a CTF that no microscope has", len(leftOut), leftOut[0])
+	}
+	var thin []int
+	fewest := fewParticles
+	for k, bin := range made.bins {
+		if p.bins[k].count() > 0 && bin.particles < fewParticles {
+			thin, fewest = append(thin, k), min(fewest, bin.particles)
+		}
+	}
+	if len(thin) == 0 {
+		return
+	}
+	remedy := "; use fewer --bins, or --equal count"
+	if p.opt.ByPart || len(p.bins) == 1 {
+		remedy = ""
+	} else if p.opt.EqualCount {
+		remedy = "; use fewer --bins"
+	}
+	p.warn("there are under %d particles in %s (as few as %d), and a map of so few is mostly noise%s", fewParticles, p.nameBins(thin), fewest, remedy)
 }
 
 // reconstruction is what is kept of the maps once they have been written.
@@ -151,6 +187,8 @@ type reconstruction struct {
 	// Every frame has this filter, and shows the molecule at this level.
 	filter       particles.Filter
 	level, width float64
+	warnings     []string
+	leftOut      []int
 }
 
 // reconstruct writes each bin's files. The bin of median size goes first, and its filter serves them all.
@@ -165,14 +203,13 @@ func (p *Plan) reconstruct(ctx context.Context, to []io.Writer) (made reconstruc
 	for _, k := range turns {
 		groups = append(groups, src.rows.rows(p.line.members(p.bins[k])))
 	}
-	made.bins, made.film = make([]quality, len(turns)), &report.Film{Parts: p.parts}
+	made.bins, made.film = make([]quality, len(turns)), &report.Film{Parts: p.parts, Rows: p.line.rows, Motion: p.opt.Motion, Part: p.opt.Part}
 	opt := particles.Options{
 		Resolution: src.Resolution, Symmetry: src.symmetry, SkipInvalid: true, Threads: p.opt.Threads, Memory: p.src.budget.left(), Progress: p.opt.Progress,
 	}
-	var leftOut []int
 	err = particles.Reconstruct(ctx, src.stack, groups, opt, func(turn int, m *particles.Maps) (err error) {
 		if turn == 0 {
-			p.warnings = append(p.warnings, m.Warnings...)
+			made.warnings = m.Warnings
 			if made.filter, err = m.Filter(ctx); err != nil {
 				return err
 			}
@@ -185,16 +222,12 @@ func (p *Plan) reconstruct(ctx context.Context, to []io.Writer) (made reconstruc
 		if turn == 0 {
 			made.level, made.width = contourOf(frame), float64(m.Side)*m.PixelSize
 		}
-		if made.bins[k], leftOut = qualityOf(m, len(groups[turn])), append(leftOut, m.LeftOut...); len(groups[turn]) > 0 {
-			made.film.Insert(k, p.bins[k].mid, m.Full, m.Side, m.PixelSize, m.FSC)
+		if made.bins[k], made.leftOut = qualityOf(m, len(groups[turn])), append(made.leftOut, m.LeftOut...); len(groups[turn]) > 0 {
+			made.film.Insert(p.frame(k, made.bins[k]), m.Full, m.Side, m.PixelSize, m.FSC)
 		}
 		return parallel.For(ctx, p.opt.Threads, filesOfBin, func(_, i int) error {
 			return mrc.Write(to[filesOfBin*k+i], []int{m.Side, m.Side, m.Side}, 1, m.PixelSize, [][]float32{m.Full, m.Halves[0], m.Halves[1], frame}[i])
 		})
 	})
-	if leftOut = slices.Compact(ascending(leftOut)); len(leftOut) > 0 {
-		p.warn("the maps leave out %d of the images, such as that of row %d, which would spoil them: blank, far stronger than the rest, "+
-			"holding NaN, or with a CTF that no microscope has", len(leftOut), leftOut[0])
-	}
 	return made, err
 }

@@ -19,10 +19,11 @@ const (
 	hugeRow = 1 << 19
 )
 
-// averages holds the curve as pictures, at evenly spaced t.
+// averages holds the curve as pictures, at evenly spaced t along a motion.
 type averages struct {
-	T     []float64 `json:"t"`
-	Views []*view   `json:"views"`
+	Motion int       `json:"motion"`
+	T      []float64 `json:"t"`
+	Views  []*view   `json:"views"`
 	// Parts gives each frame's part, if the frames are parts and not a motion.
 	Parts   []int `json:"parts"`
 	binning int
@@ -61,9 +62,6 @@ func boxOf(shape []int) (b box, axes []int) {
 
 // averages returns the pictures along one motion, or nil.
 func (run Run) averages(motion int) *averages {
-	if run.Film != nil && motion == 0 {
-		return run.Film.averages()
-	}
 	model := run.Result.Model
 	b, axes := boxOf(run.Shape)
 	size := model.Columns()
@@ -74,7 +72,7 @@ func (run Run) averages(motion int) *averages {
 	if len(axes) > 1 {
 		edge = volumeEdge
 	}
-	a := &averages{binning: (slices.Max(b[:]) + edge - 1) / edge}
+	a := &averages{Motion: motion, binning: (slices.Max(b[:]) + edge - 1) / edge}
 	for _, axis := range axes {
 		across := slices.Delete(slices.Clone(b[:]), axis, axis+1)
 		a.Views = append(a.Views, &view{Axis: axis, Height: (across[0]-1)/a.binning + 1, Width: (across[1]-1)/a.binning + 1})

@@ -1,19 +1,13 @@
 package report
 
 import (
-	"context"
 	_ "embed"
-	"encoding/json"
 	"fmt"
 	"html"
 	"math"
-	"os"
-	"os/exec"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/spectral-seriation/seriate/internal/testenv"
 	"github.com/spectral-seriation/seriate/pipeline"
@@ -52,41 +46,31 @@ type sight struct {
 // visit is a page, and the figures on it to use.
 type visit struct{ page, use string }
 
-// inspect opens the pages, as frames of one so that the browser starts only once.
-func inspect(t *testing.T, pages map[string]visit) (seen map[string]sight) {
-	browser, folder := testenv.Command(t, "chromium", "chromium-browser", "google-chrome"), t.TempDir()
+// inspect opens the pages as frames of one, which is quicker than one after another.
+func inspect(b browser, pages map[string]visit) map[string]sight {
 	var all strings.Builder
 	fmt.Fprintf(&all, "<!doctype html><meta charset=\"utf-8\"><script>%s</script>", inspectScript)
 	for name, v := range pages {
 		fmt.Fprintf(&all, `<iframe name="%s" width="900" data-use="%s" srcdoc="%s"></iframe>`, name, v.use, html.EscapeString(v.page))
 	}
-	path := filepath.Join(folder, "all.html")
-	if err := os.WriteFile(path, []byte(all.String()), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	args := []string{"--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
-		"--disable-component-update", "--disable-sync", "--user-data-dir=" + filepath.Join(folder, "profile"), "--dump-dom"}
-	if os.Geteuid() == 0 {
-		args = append(args, "--no-sandbox")
-	}
-	ctx, cancel := context.WithTimeout(t.Context(), 3*time.Minute)
-	defer cancel()
-	dom, err := exec.CommandContext(ctx, browser, append(args, path)...).Output()
-	if err != nil {
-		t.Fatalf("%s: %v", browser, err)
-	}
-	_, text, _ := strings.Cut(string(dom), "<body>")
-	text, _, _ = strings.Cut(text, "</body>")
-	if err := json.Unmarshal([]byte(html.UnescapeString(text)), &seen); err != nil {
-		t.Fatalf("%v in %.500q", err, text)
-	}
-	return seen
+	b.open(all.String(), 1280)
+	return evaluate[map[string]sight](b, `Object.fromEntries($$("iframe").map(frame => [frame.name, inspect(frame)]))`)
 }
 
 func TestInBrowser(t *testing.T) {
-	if testing.Short() {
-		t.Skip("starts a browser")
-	}
+	inEachBrowser(t, func(b browser) {
+		b.run("figures", drawsEveryFigure)
+		for _, task := range readerTasks {
+			b.run(task.name, func(b browser) {
+				testenv.Slow(b, "it waits on the browser for every key and click")
+				task.do(b)
+			})
+		}
+	})
+}
+
+func drawsEveryFigure(b browser) {
+	t := b.T
 	junk, images := draw("junk", 800), draw("molecule-images", 200)
 	junk.X[0] = float32(math.NaN())
 	named := ordered(t, junk, pipeline.Options{SkipInvalid: true})
@@ -130,7 +114,7 @@ func TestInBrowser(t *testing.T) {
 	for name, c := range cases {
 		pages[name] = visit{render(t, c.run), c.use}
 	}
-	seen := inspect(t, pages)
+	seen := inspect(b, pages)
 	for name, c := range cases {
 		s := seen[name]
 		answer, folded, _ := strings.Cut(c.figures, "|")

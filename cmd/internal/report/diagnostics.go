@@ -30,8 +30,8 @@ func (p page) diagnostics(run Run, data *payload) {
 
 func (p page) spectrumFigures(r *pipeline.Result, data *payload) {
 	if data.Sample != nil && data.Sample.Eigenvectors != nil {
-		p.figure(figure{id: "eigenvectors", title: "Eigenvectors of the graph",
-			caption: "Each dot is a row. An open curve gives an arch, a loop a ring, and two motions a filled sheet."})
+		p.figure(figure{id: "eigenvectors", colour: byT, title: "Eigenvectors of the graph",
+			caption: "An open curve gives an arch, a loop a ring, and two motions a filled sheet."})
 	}
 	if len(r.Eigenvalues) > 1 {
 		p.figure(figure{id: "eigenvalues", title: "Laplacian eigenvalues", caption: "The first is 0. The next two are alike on a loop, " +

@@ -16,18 +16,24 @@ const resolvedFSC = 0.5
 type Film struct {
 	// Parts, if set, gives the part that each map is of.
 	Parts []int
+	// The bins hold Rows, and are cut along Motion. Part is set if they keep to one.
+	Rows   []int64
+	Motion int
+	Part   *int
+	// Warnings are the export's.
+	Warnings []string
 
 	pictures  averages
-	bins      []int
+	frames    []Frame
 	side      int
 	pixelSize float64
 	resolved  []int // each map's last shell above resolvedFSC
 }
 
-// Insert adds the map of a bin at a t, with the Fourier shell correlation of its halves. The bins may come in any order.
-func (f *Film) Insert(bin int, t float64, values []float32, side int, pixelSize float64, fsc []float64) {
+// Insert adds the map of a bin, with the Fourier shell correlation of its halves. The bins may come in any order.
+func (f *Film) Insert(frame Frame, values []float32, side int, pixelSize float64, fsc []float64) {
 	a := &f.pictures
-	at, _ := slices.BinarySearch(f.bins, bin)
+	at, _ := slices.BinarySearchFunc(f.frames, frame.Bin, func(other Frame, bin int) int { return other.Bin - bin })
 	if f.side, f.pixelSize = side, pixelSize; a.Views == nil {
 		a.binning = (side + volumeEdge - 1) / volumeEdge
 		for axis := range 3 {
@@ -55,7 +61,7 @@ func (f *Film) Insert(bin int, t float64, values []float32, side int, pixelSize 
 	for shell+1 < len(fsc) && fsc[shell+1] >= resolvedFSC {
 		shell++
 	}
-	a.T, f.bins, f.resolved = slices.Insert(a.T, at, t), slices.Insert(f.bins, at, bin), append(f.resolved, shell)
+	a.T, f.frames, f.resolved = slices.Insert(a.T, at, frame.Mid), slices.Insert(f.frames, at, frame), append(f.resolved, shell)
 }
 
 // shell returns the resolution of the median map.
@@ -63,7 +69,7 @@ func (f *Film) shell() int { return slices.Sorted(slices.Values(f.resolved))[len
 
 // averages returns the projections, blurred by a Gaussian that falls to a quarter at that shell.
 func (f *Film) averages() *averages {
-	a := &averages{T: f.pictures.T, Parts: f.Parts, binning: f.pictures.binning}
+	a := &averages{Motion: f.Motion, T: f.pictures.T, Parts: f.Parts, binning: f.pictures.binning}
 	for _, sharp := range f.pictures.Views {
 		v := &view{Axis: sharp.Axis, Width: sharp.Width, Height: sharp.Height}
 		sigma := math.Sqrt(math.Ln2) / math.Pi * float64(v.Width) / float64(f.shell())

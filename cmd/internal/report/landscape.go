@@ -2,6 +2,7 @@ package report
 
 import (
 	"math"
+	"slices"
 
 	"github.com/spectral-seriation/seriate/pipeline"
 )
@@ -22,6 +23,8 @@ type landscape struct {
 type landscapeMap struct {
 	Motions [2]int `json:"motions"`
 	Rows    []int  `json:"rows"`
+	// Central holds the row that is nearest to the middle of each cell, or 0 for an empty one.
+	Central []int `json:"central"`
 }
 
 func newLandscape(r *pipeline.Result) *landscape {
@@ -29,24 +32,32 @@ func newLandscape(r *pipeline.Result) *landscape {
 		return nil
 	}
 	cells := min(max(int(math.Sqrt(float64(len(r.T))/rowsInCell)), fewestCells), mostCells)
-	l, counted := &landscape{Cells: cells}, false
+	l := &landscape{Cells: cells}
 	for b := 1; b < min(len(r.Motions), mostMotions); b++ {
 		for a := range b {
-			rows := make([]int, cells*cells)
-			for row, across := range r.Motions[a] {
-				// Junk has no place on the motions, and would dig a well of its own.
-				if up := r.Motions[b][row]; !r.Outlier[row] && !math.IsNaN(across+up) {
-					rows[binAlong(up, cells)*cells+binAlong(across, cells)]++
-					counted = true
-				}
-			}
-			l.Maps = append(l.Maps, landscapeMap{[2]int{a, b}, rows})
+			l.Maps = append(l.Maps, newLandscapeMap(r, a, b, cells))
 		}
 	}
-	if !counted {
+	if slices.Max(l.Maps[0].Rows) == 0 {
 		return nil
 	}
 	return l
+}
+
+func newLandscapeMap(r *pipeline.Result, a, b, cells int) landscapeMap {
+	m, nearest := landscapeMap{[2]int{a, b}, make([]int, cells*cells), make([]int, cells*cells)}, make([]float64, cells*cells)
+	for row, across := range r.Motions[a] {
+		up := r.Motions[b][row]
+		if r.Outlier[row] || math.IsNaN(across+up) { // junk has no place on the motions, and would dig a well of its own
+			continue
+		}
+		i, j := binAlong(across, cells), binAlong(up, cells)
+		cell, dx, dy := j*cells+i, across*float64(cells)/turn-float64(i)-0.5, up*float64(cells)/turn-float64(j)-0.5
+		if m.Rows[cell]++; m.Rows[cell] == 1 || dx*dx+dy*dy < nearest[cell] {
+			m.Central[cell], nearest[cell] = row, dx*dx+dy*dy
+		}
+	}
+	return m
 }
 
 // countingError is the standard deviation of ln n, and so of the free energy in kT, for a Poisson count n of the mean

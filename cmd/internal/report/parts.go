@@ -13,7 +13,7 @@ import (
 type well struct {
 	Part int     `json:"part"`
 	At   singles `json:"at"`
-	row  int
+	Row  int     `json:"row"`
 }
 
 // wells returns a mark for each of the largest wells whose central row is known.
@@ -24,7 +24,7 @@ func wells(r *pipeline.Result) []well {
 	}
 	for k, part := range r.Parts[:min(len(r.Parts), longestList)] {
 		if part.Kind == pipeline.PartWell && recap.HasRow(part) {
-			mark := well{Part: k, row: part.Row}
+			mark := well{Part: k, Row: part.Row}
 			for _, motion := range motions {
 				mark.At.add(motion[part.Row])
 			}
@@ -41,9 +41,9 @@ func wellRows(marks []well) string {
 	}
 	names := make([]string, len(marks))
 	for i, mark := range marks {
-		names[i] = "well " + strconv.Itoa(mark.Part) + " at row " + strconv.Itoa(mark.row)
+		names[i] = "well " + strconv.Itoa(mark.Part) + " at row " + strconv.Itoa(mark.Row)
 	}
-	return " The numbers mark " + strings.Join(names, ", ") + "."
+	return " The circles mark " + strings.Join(names, ", ") + "."
 }
 
 // isWhole reports whether the parts, if any, only divide a curve or its motions, whose usual plots then say more.
@@ -72,20 +72,20 @@ func (p page) partTables(run Run) {
 		caption += " A central row lies at its part's most crowded place, and is counted from 0 in the run's input."
 	}
 	p.markup("<div class=\"grid\" id=\"part-tables\">\n")
-	p.table("The parts", parts, caption)
+	p.table("The parts", parts, longestList, caption)
 	if len(r.Barriers) > 0 {
-		p.table("Barriers", recap.Barriers(r.Barriers), "From the bottom of one part to the lowest pass into its neighbour, and the other way. "+
+		p.table("Barriers", recap.Barriers(r.Barriers), longestList, "From the bottom of one part to the lowest pass into its neighbour, and the other way. "+
 			"Where no row lies on the pass, it is a lower bound.")
 	}
 	p.markup("</div>\n")
 }
 
-func (p page) table(title string, table recap.Table, caption string) {
-	table, rest := table.Head(longestList)
+func (p page) table(title string, table recap.Table, most int, caption string) {
+	table, rest := table.Head(most)
 	if rest > 0 {
 		caption += " " + count(rest) + " more are in summary.json."
 	}
-	p.format("<figure><h2>%s</h2><div class=\"rows\"><table>", title)
+	p.format("<figure class=\"table\"><h2>%s</h2><div class=\"rows\"><table>", title)
 	cell := "<th>%s"
 	for _, line := range table {
 		p.markup("\n<tr>")

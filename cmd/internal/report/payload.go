@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/spectral-seriation/seriate/cmd/internal/recap"
 	"github.com/spectral-seriation/seriate/pipeline"
 )
 
@@ -33,6 +34,7 @@ type payload struct {
 	Averages    *averages  `json:"averages"`
 	// SecondAverages runs along the second motion.
 	SecondAverages *averages `json:"secondAverages"`
+	Film           *exported `json:"film"`
 }
 
 // trials holds the bandwidths that were tried, a column for each field.
@@ -63,14 +65,18 @@ func (d *doubles) add(values ...float64) {
 
 func (run Run) payload() (data *payload, err error) {
 	r := run.Result
-	data = &payload{Loop: r.Topology == pipeline.Loop, Rank: r.Rank, Axis: "component", Along: alongCurve(r), Averages: run.averages(0)}
-	data.SecondAverages = run.averages(1)
+	data = &payload{Loop: r.Topology == pipeline.Loop, Rank: r.Rank, Axis: "component", Along: alongCurve(r)}
+	if run.Film != nil {
+		data.Averages, data.Film = run.Film.averages(), run.Film.exported(r)
+	} else {
+		data.Averages, data.SecondAverages = run.averages(0), run.averages(1)
+	}
 	if r.RankRule == "none" {
 		data.Axis = "column"
 	}
 	data.Motions, data.Parts, data.Landscape = append([]pipeline.Topology{}, r.MotionTopologies...), partNames(r), newLandscape(r)
 	data.Wells = wells(r)
-	if isRoute(&r.Summary) {
+	if recap.IsRoute(r.Summary) {
 		data.Route = []int{*r.Start, *r.End}
 	}
 	data.Eigenvalues.add(r.Eigenvalues[:min(len(r.Eigenvalues), mostVariances)]...)
@@ -85,8 +91,6 @@ func (run Run) payload() (data *payload, err error) {
 	data.Trends, err = run.trends()
 	return data, err
 }
-
-func isRoute(s *pipeline.Summary) bool { return s.Start != nil && s.End != nil }
 
 // partNames gives each part's kind, number and share of the rows.
 func partNames(r *pipeline.Result) []string {

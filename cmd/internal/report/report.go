@@ -24,7 +24,7 @@ import (
 var assets embed.FS
 
 // scripts lists the page's code, each file after those that it needs.
-var scripts = []string{"data.js", "colours.js", "plot.js", "panel.js", "scatter.js", "along.js", "diagnostics.js", "averages.js", "figures.js"}
+var scripts = []string{"data.js", "colours.js", "plot.js", "panel.js", "keyboard.js", "scatter.js", "along.js", "diagnostics.js", "averages.js", "figures.js"}
 
 const head = `<!doctype html>
 <html lang="en">
@@ -46,6 +46,8 @@ type Run struct {
 	Film *Film
 	// Variation is set for a run that has maps of particles.
 	Variation *Variation
+	// Next lists commands for a run that has a folder.
+	Next []Step
 	Extras
 }
 
@@ -76,11 +78,11 @@ func Write(w io.Writer, run Run) error {
 	}
 	p := page{bufio.NewWriterSize(w, 32<<10)}
 	p.markup(head)
-	p.format("<title>%s: %s</title>\n", clip(run.Input, longestText), string(run.Result.Verdict))
+	p.format("<title>%s: %s</title>\n", clip(run.Input, longestText), run.headline())
 	p.markup("<style>\n")
 	p.assets("style.css")
 	p.markup("</style>\n<body>\n")
-	p.verdict(run)
+	p.header(run)
 	p.answer(run, data)
 	p.diagnostics(run, data)
 	p.markup(`<script type="application/json" id="data">`)
@@ -104,6 +106,8 @@ func (run Run) check() error {
 		return errors.New("the result's arrays differ in length")
 	case slices.ContainsFunc(r.Parts, func(part pipeline.Part) bool { return part.Row < recap.NoRow || part.Row >= len(r.T) }):
 		return errors.New("a part's central row is not among the result's")
+	case run.Film != nil && len(run.Film.frames) == 0:
+		return errors.New("the film has no frames")
 	case len(run.Names) != 0 && len(run.Names) != len(r.T):
 		return fmt.Errorf("there are %d names for %d rows", len(run.Names), len(r.T))
 	}

@@ -55,6 +55,8 @@ type Run struct {
 	Particles *particles.Result
 	// Extras are shown in the report, and not stored but for the central rows of their Table.
 	Extras report.Extras
+	// Again starts a command that reads the same input, without -o, --mask or --scale. It is nil if there is none.
+	Again []string
 	// CentralRows holds the values of each part's central row, where they were stored. Only Read fills it in.
 	CentralRows [][]float64
 }
@@ -91,7 +93,7 @@ func (f Folder) Check(hasModel, hasNames bool) error {
 	if hasNames {
 		run.Input.Names = []string{}
 	}
-	return f.target().Check(outdir.Names(run.files()))
+	return f.target().Check(outdir.Names(run.files(f.Path)))
 }
 
 // Write writes the whole run or nothing. It returns a note for each file that it had to set aside.
@@ -101,7 +103,7 @@ func (f Folder) Write(ctx context.Context, run Run, timing Timing, threads int) 
 	if err != nil {
 		return nil, err
 	}
-	return f.target().Publish(ctx, threads, run.files(), func(listing outdir.Listing) any {
+	return f.target().Publish(ctx, threads, run.files(f.Path), func(listing outdir.Listing) any {
 		s := summary{Summary: recap.Known(run.Summary), CentralRows: central, Input: run.Input, Listing: listing}
 		s.Seconds = map[string]float64{"open": timing.Open.Seconds(), "write": time.Since(began).Seconds()}
 		maps.Copy(s.Seconds, run.Seconds)
@@ -111,8 +113,8 @@ func (f Folder) Write(ctx context.Context, run Run, timing Timing, threads int) 
 }
 
 // files lists everything but the summary, those that need computing first so that the copies fill in around them.
-func (r Run) files() []outdir.File {
-	files := []outdir.File{{Name: ReportFile, Write: r.writeReport}}
+func (r Run) files(folder string) []outdir.File {
+	files := []outdir.File{{Name: ReportFile, Write: func(w io.Writer) error { return r.writeReport(w, folder) }}}
 	if r.Input.Names != nil {
 		files = append(files, outdir.File{Name: NamesFile, Write: r.writeNames})
 	}
@@ -131,7 +133,7 @@ func (r Run) files() []outdir.File {
 	return append(files, Vector(TFile, r.T), Vector(OrderFile, r.Order), Vector(SDFile, r.SD), Vector(OutlierFile, r.Outlier))
 }
 
-func (r Run) writeReport(w io.Writer) error {
+func (r Run) writeReport(w io.Writer, folder string) error {
 	in := r.Input
 	variation, err := r.variation()
 	if err != nil {
@@ -139,6 +141,7 @@ func (r Run) writeReport(w io.Writer) error {
 	}
 	return report.Write(w, report.Run{
 		Result: r.Result, Input: in.Path, Shape: in.Shape, Names: in.Names, PixelSize: in.PixelSize, Variation: variation, Extras: r.Extras,
+		Next: r.nextSteps(folder),
 	})
 }
 

@@ -1,9 +1,5 @@
 // The pictures along the curve, and their slider.
 
-function addCanvas(parent) {
-  return parent.appendChild(document.createElement("canvas"));
-}
-
 // painters returns two functions that put a frame on a canvas: as it is, and as its change from the mean.
 function painters(view) {
   const mean = bytes(view.mean), change = bytes(view.change), size = mean.length;
@@ -17,37 +13,46 @@ function painters(view) {
 }
 
 function drawAverages(figure) {
-  const m = figure.id === "averages" ? 0 : 1, ramp = motionRamp(m);
-  const {t, views, parts} = m ? data.secondAverages : data.averages, slider = figure.querySelector("input"), button = figure.querySelector("button");
+  const {motion: m, t, views, parts} = figure.id === "averages" ? data.averages : data.secondAverages, ramp = motionRamp(m);
+  const slider = figure.querySelector("input"), button = figure.querySelector("button");
   const where = frame => parts ? data.parts[parts[frame]] : `${motionName(m)} = ${t[frame].toFixed(2)}`;
   const pairs = views.map(painters);
   figure.style.cssText = `--across: ${Math.max(views.length, 2)}; --all: ${2 * views.length}`;
   const panels = ["average", views.length > 1 ? "change" : "change from the mean"].flatMap((name, kind) => views.map((view, v) => {
-    const panel = figure.querySelector(".views").appendChild(document.createElement("div")), canvas = addCanvas(panel);
+    const panel = append(figure.querySelector(".views"), "div"), canvas = append(panel, "canvas");
     panel.append(views.length > 1 ? `${name}, along ${"zyx"[view.axis]}` : name);
     return frame => pairs[v][kind](canvas, frame);
   }));
   const show = frame => {
+    const caption = data.film?.frames[frame].caption ?? "";
     slider.value = frame;
+    slider.setAttribute("aria-valuetext", `${where(frame)} ${caption}`);
     figure.querySelector("output").textContent = where(frame);
+    figure.querySelector(".frame").textContent = caption;
     for (const panel of panels) panel(frame);
+    slider.dispatchEvent(new Event("frame"));
   };
+  let timer = 0;
+  const play = playing => {
+    clearInterval(timer);
+    timer = playing ? setInterval(() => show((slider.valueAsNumber + 1) % t.length), 3600 / t.length) : 0;
+    button.textContent = playing ? "Pause" : "Play";
+  };
+  const choose = frame => {
+    play(false);
+    show(frame);
+  };
+  button.onclick = () => play(!timer);
   slider.max = t.length - 1;
-  slider.oninput = () => show(slider.valueAsNumber);
+  slider.onpointerdown = () => play(false);
+  slider.oninput = () => choose(slider.valueAsNumber);
   show(0);
 
   const thumbnails = Math.min(t.length, 12);
   figure.style.setProperty("--thumbnails", thumbnails);
   for (const k of upTo(thumbnails)) {
     const frame = Math.round(ramp === loopRamp ? k * t.length / thumbnails : k * (t.length - 1) / (thumbnails - 1 || 1));
-    const canvas = pairs[0][0](addCanvas(figure.querySelector(".strip")), frame);
-    Object.assign(canvas, {title: where(frame), onclick: () => show(frame)}).style.color = parts ? categoryColour(parts[frame]) : ramp(t[frame] / TURN);
+    const thumbnail = append(figure.querySelector(".strip"), "button", {type: "button", title: where(frame), onclick: () => choose(frame)});
+    pairs[0][0](append(thumbnail, "canvas"), frame).style.color = parts ? categoryColour(parts[frame]) : ramp(t[frame] / TURN);
   }
-
-  let timer = 0;
-  button.onclick = () => {
-    clearInterval(timer);
-    timer = timer ? 0 : setInterval(() => show((slider.valueAsNumber + 1) % t.length), 3600 / t.length);
-    button.textContent = timer ? "Pause" : "Play";
-  };
 }

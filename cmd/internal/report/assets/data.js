@@ -10,9 +10,14 @@ const upTo = n => Array.from({length: n}, (_, i) => i);
 const column = (table, width, j) => upTo(table.length / width).map(i => table[i * width + j]);
 const sorted = values => values.filter(Number.isFinite).sort((a, b) => a - b);
 const quantile = (ascending, q) => ascending[Math.round(q * (ascending.length - 1))];
+const mean = values => sum(values) / values.length;
 const median = values => quantile(sorted(values), 0.5);
 const sum = values => values.reduce((a, b) => a + b, 0);
 const clamp = (v, low, high) => Math.min(Math.max(v, low), high);
+
+// stretchesOf cuts a list into runs of equal length.
+const stretchesOf = (list, n) => upTo(n).map(k => list.slice(k * list.length / n, (k + 1) * list.length / n));
+const append = (parent, name, properties) => Object.assign(parent.appendChild(document.createElement(name)), properties);
 
 const sample = data.sample && {
   ...data.sample, rows: doubles(data.sample.rows), t: singles(data.sample.t), outlier: bytes(data.sample.outlier),

@@ -1,34 +1,47 @@
 // What a reader can do with a figure: choose, point, zoom and save.
 
 const DEEPEST_ZOOM = 1e-3, SVG = "http://www.w3.org/2000/svg";
-const tip = Object.assign(document.body.appendChild(document.createElement("div")), {id: "tip", hidden: true});
+const WHOLE = Object.freeze({x: [0, 1], y: [0, 1]});
+const tip = append(document.body, "div", {id: "tip", hidden: true});
+const ring = ([cx, cy]) => element("circle", {cx, cy, r: 5.5, fill: "none", stroke: INK, "stroke-width": 1.5});
+
+// The last two rows that were picked, in any plot, are the ends of a route.
+let ends = [];
 
 // Panel shows a figure, and draws it afresh whenever its view or a menu changes.
 class Panel {
   constructor(figure) {
     this.figure = figure;
-    this.tools = figure.querySelector(".tools");
     this.svg = figure.querySelector("svg");
+    this.picked = figure.querySelector(".picked");
     this.svg.setAttribute("font-family", FONT);
     this.svg.setAttribute("font-size", 12);
-    this.view = {x: [0, 1], y: [0, 1]};
+    this.view = {...WHOLE};
   }
 
   // menu returns a function that gives the chosen value. Choices are pairs of a name and a value.
-  menu(name, choices, first = choices[0][1]) {
+  menu(name, choices, first, changed) {
     if (choices.length < 2) return () => first;
-    const select = Object.assign(this.tools.appendChild(document.createElement("select")), {title: name, ariaLabel: name});
-    for (const [text, value] of choices) select.add(new Option(shorten(text, 18), text, false, value === first));
-    select.onchange = () => this.render();
+    const select = append(append(this.figure.querySelector(".menus"), "label", {textContent: name}), "select");
+    for (const [text, value] of choices) select.add(new Option(shorten(text, 32), text, false, value === first));
+    select.onchange = () => changed(choices[select.selectedIndex][1]);
     return () => choices[select.selectedIndex][1];
   }
 
+  // axesMenu starts each choice from the whole view, since a zoom means nothing on other axes.
+  axesMenu(name, choices, first = choices[0][1]) {
+    return this.menu(name, choices, first, () => this.zoom(WHOLE));
+  }
+
   show(draw) {
-    const button = (textContent, title, onclick) =>
-      Object.assign(this.tools.appendChild(document.createElement("button")), {type: "button", textContent, title, onclick});
-    const reset = () => this.zoom({x: [0, 1], y: [0, 1]});
-    this.reset = button("Reset", "Show the whole plot", reset);
+    const button = (textContent, title, onclick) => append(this.figure.querySelector(".tools"), "button", {type: "button", textContent, title, onclick});
+    const reset = () => this.zoom(WHOLE);
+    this.reset = button("Reset", "Show the whole plot", () => {
+      if (this.reset.matches(":focus-visible")) this.svg.focus(); // the button is about to vanish
+      reset();
+    });
     button("SVG", "Save this plot as SVG", () => this.save());
+    listenToKeys(this);
     this.svg.ondblclick = reset;
     this.svg.onpointerdown = event => this.press(event);
     this.svg.onpointermove = event => this.move(event);
@@ -64,6 +77,28 @@ class Panel {
     return {x: along((x - left) / width, this.view.x), y: along((bottom - y) / height, this.view.y)};
   }
 
+  placeOf({x, y}) {
+    const {left, bottom, width, height} = this.plot, within = (u, [from, to]) => (u - from) / (to - from);
+    return [left + width * within(x, this.view.x), bottom - height * within(y, this.view.y)];
+  }
+
+  // keep writes what is at a place under the plot, where it can be copied. A row that is picked also joins the ends.
+  keep(place, picks) {
+    const found = this.plot.pointedAt(...place);
+    if (!found) return;
+    this.mark(ring(found.at ?? place));
+    this.picked.textContent = found.words.replaceAll("\n", " · ");
+    if (!picks || found.row === undefined) return;
+    ends = [...ends.filter(row => row !== found.row).slice(-1), found.row];
+    append(this.picked, "code", {textContent: ends.map((row, k) => `${k ? "--end" : "--start"} ${row}`).join(" ")});
+    if (ends.length < 2) this.picked.append("Pick another row to end a route there.");
+  }
+
+  zoomAbout(place, factor) {
+    const centre = this.shares(place), scaled = axis => this.view[axis].map(u => centre[axis] + factor * (u - centre[axis]));
+    this.zoom({x: scaled("x"), y: scaled("y")});
+  }
+
   zoom(view) {
     for (const axis of ["x", "y"]) {
       const [from, to] = sorted(view[axis]), width = clamp(to - from, DEEPEST_ZOOM, 1), start = clamp(from, 0, 1 - width);
@@ -85,8 +120,8 @@ class Panel {
       const [x0, y0] = this.corner;
       return this.mark(element("path", {d: `M${x0} ${y0}H${x}V${y}H${x0}z`, fill: BLUE, "fill-opacity": 0.15, stroke: BLUE}));
     }
-    const found = this.plot.pointedAt?.(x, y);
-    this.mark(found?.at ? element("circle", {cx: found.at[0], cy: found.at[1], r: 5.5, fill: "none", stroke: INK, "stroke-width": 1.5}) : "");
+    const found = this.plot.pointedAt(x, y);
+    this.mark(found.at ? ring(found.at) : "");
     if (!found) return;
     Object.assign(tip, {hidden: false, textContent: found.words});
     tip.style.left = `${clamp(event.clientX + 12, 0, document.documentElement.clientWidth - tip.offsetWidth - 4)}px`;
@@ -96,7 +131,9 @@ class Panel {
   release(event) {
     const corner = this.corner, opposite = this.place(event);
     this.corner = null;
-    if (!corner || corner.some((v, k) => Math.abs(v - opposite[k]) < 5)) return this.move(event);
+    const still = corner?.map((v, k) => Math.abs(v - opposite[k]) < 5) ?? [];
+    if (event.pointerType === "touch" || corner && still.every(Boolean)) return this.keep(opposite, true);
+    if (!corner || still.some(Boolean)) return this.move(event);
     const a = this.shares(corner), b = this.shares(opposite);
     this.zoom({x: [a.x, b.x], y: [a.y, b.y]});
   }
@@ -105,9 +142,7 @@ class Panel {
   wheel(event) {
     if (!event.ctrlKey && !event.metaKey && document.activeElement !== this.svg) return;
     event.preventDefault();
-    const centre = this.shares(this.place(event)), factor = Math.exp(clamp(event.deltaY / 100, -0.3, 0.3));
-    const scaled = axis => this.view[axis].map(u => centre[axis] + factor * (u - centre[axis]));
-    this.zoom({x: scaled("x"), y: scaled("y")});
+    this.zoomAbout(this.place(event), Math.exp(clamp(event.deltaY / 100, -0.3, 0.3)));
   }
 
   save() {

@@ -54,7 +54,7 @@ function element(name, attributes, content = "") {
 // Plot gathers one drawing. Its view is the part of each axis that is shown, as shares of the whole range.
 class Plot {
   constructor(id, view) {
-    Object.assign(this, {id, view, shapes: []});
+    Object.assign(this, {id, view, shapes: [], stops: () => [], pointedAt: () => false});
   }
 
   // axes lays out the frame, and draws everything around it.
@@ -104,13 +104,13 @@ class Plot {
     this.add("text", {x, y: y + 4, "text-anchor": "middle", fill: MUTED, ...attributes}, escapeText(text));
   }
 
-  box(x, y, width, height, fill) {
-    this.add("rect", {x, y, width, height, fill});
+  box(x, y, width, height, fill, attributes = {}) {
+    this.add("rect", {x, y, width, height, fill, ...attributes});
   }
 
   // cell fills the rectangle between two pairs of values.
-  cell(x0, x1, y0, y1, fill) {
-    if (y1 > y0) this.box(this.x(x0), this.y(y1), this.x(x1) - this.x(x0), this.y(y0) - this.y(y1), fill);
+  cell(x0, x1, y0, y1, fill, attributes) {
+    if (y1 > y0) this.box(this.x(x0), this.y(y1), this.x(x1) - this.x(x0), this.y(y0) - this.y(y1), fill, attributes);
   }
 
   line(points, stroke, width = 1, attributes = {}) {
@@ -160,20 +160,32 @@ class Plot {
     }
   }
 
-  // explain gives words for the mark that is nearest to the pointer.
-  explain(marks, words) {
+  // explain gives words, and perhaps a row, for the mark that is nearest to a place. The keys stop at each mark in view.
+  explain(marks, words, row) {
+    this.stops = () => marks.filter(mark => this.contains(...mark));
     this.pointedAt = (x, y) => {
-      const gaps = marks.map(mark => this.contains(...mark) ? Math.hypot(mark[0] - x, mark[1] - y) : NaN), least = sorted(gaps)[0];
-      return least < 10 && {words: words(gaps.indexOf(least)), at: marks[gaps.indexOf(least)]};
+      const gaps = marks.map(mark => this.contains(...mark) ? Math.hypot(mark[0] - x, mark[1] - y) : NaN), least = sorted(gaps)[0], i = gaps.indexOf(least);
+      return least < 10 && {words: words(i), at: marks[i], row: row?.(i)};
     };
   }
 
-  // explainGrid gives words for the cell under the pointer, in a grid that spans both axes.
-  explainGrid(columns, rows, words) {
+  // explainGrid does the same for the cells of a grid that spans both axes.
+  explainGrid(columns, rows, words, row) {
     const index = (u, [from, to], n) => clamp(Math.floor(n * (from + u * (to - from))), 0, n - 1);
-    this.pointedAt = (x, y) => this.contains(x, y) && {
-      words: words(index((x - this.left) / this.width, this.view.x, columns), index((this.bottom - y) / this.height, this.view.y, rows)),
+    const middles = ([from, to], n) => upTo(n).map(k => [k, k + 1].map(edge => clamp((edge / n - from) / (to - from), 0, 1)))
+      .filter(([low, high]) => high > low).map(mean);
+    this.stops = () => middles(this.view.x, columns).flatMap(u => middles(this.view.y, rows).map(v => [this.left + u * this.width, this.bottom - v * this.height]));
+    this.pointedAt = (x, y) => {
+      const cell = [index((x - this.left) / this.width, this.view.x, columns), index((this.bottom - y) / this.height, this.view.y, rows)];
+      return this.contains(x, y) && {words: words(...cell), row: row?.(...cell)};
     };
+  }
+
+  // explainSpot puts one mark in front of what has been explained so far.
+  explainSpot(at, radius, words, row) {
+    const {stops, pointedAt} = this;
+    this.stops = () => [...stops(), at];
+    this.pointedAt = (x, y) => Math.hypot(at[0] - x, at[1] - y) <= radius ? {words, at, row} : pointedAt(x, y);
   }
 
   markup() {

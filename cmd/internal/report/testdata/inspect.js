@@ -1,4 +1,4 @@
-// Uses the report in each frame as a reader would, and replaces the page by what it saw, as JSON.
+// Uses the report in a frame as a reader would, and returns what it saw.
 
 const pixels = canvas => canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;
 
@@ -82,7 +82,7 @@ function inspect(frame) {
     errors: all("[data-error]").map(figure => figure.dataset.error),
     text: all("header, main, details").map(part => part.textContent).join(" "),
     foreign: all("b, [src], [href]").length + frame.contentWindow.performance.getEntriesByType("resource").length,
-    repeatedFrames: all(".strip").some(strip => new Set([...strip.children].map(canvas => canvas.title)).size < strip.children.length),
+    repeatedFrames: all(".strip").some(strip => new Set([...strip.children].map(thumbnail => thumbnail.title)).size < strip.children.length),
     sliderMoves: sliderMoves(page),
     wrapped: all(".heading:has(h2)").filter(heading => heading.offsetHeight > 35).map(heading => heading.parentNode.id),
     diagonal: Object.fromEntries(all("#before, #after").map(figure => [figure.id, diagonal(figure)])),
@@ -90,11 +90,3 @@ function inspect(frame) {
       .map(figure => [figure.id, use(figure, frame.contentWindow)])),
   };
 }
-
-onload = () => {
-  try {
-    document.body.textContent = JSON.stringify(Object.fromEntries([...document.querySelectorAll("iframe")].map(f => [f.name, inspect(f)])));
-  } catch (error) {
-    document.body.textContent = error.stack;
-  }
-};
