@@ -3,7 +3,7 @@
 const DEEPEST_ZOOM = 1e-3, SVG = "http://www.w3.org/2000/svg";
 const WHOLE = Object.freeze({x: [0, 1], y: [0, 1]});
 const tip = append(document.body, "div", {id: "tip", hidden: true});
-const ring = ([cx, cy]) => element("circle", {cx, cy, r: 5.5, fill: "none", stroke: INK, "stroke-width": 1.5});
+const ring = ([cx, cy], radius = 3.5) => element("circle", {cx, cy, r: radius + 2, fill: "none", stroke: INK, "stroke-width": 1.5});
 
 // The last two rows that were picked, in any plot, are the ends of a route.
 let ends = [];
@@ -86,7 +86,7 @@ class Panel {
   keep(place, picks) {
     const found = this.plot.pointedAt(...place);
     if (!found) return;
-    this.mark(ring(found.at ?? place));
+    this.mark(ring(found.at ?? place, found.radius));
     this.picked.textContent = found.words.replaceAll("\n", " · ");
     if (!picks || found.row === undefined) return;
     ends = [...ends.filter(row => row !== found.row).slice(-1), found.row];
@@ -121,7 +121,7 @@ class Panel {
       return this.mark(element("path", {d: `M${x0} ${y0}H${x}V${y}H${x0}z`, fill: BLUE, "fill-opacity": 0.15, stroke: BLUE}));
     }
     const found = this.plot.pointedAt(x, y);
-    this.mark(found.at ? ring(found.at) : "");
+    this.mark(found.at ? ring(found.at, found.radius) : "");
     if (!found) return;
     Object.assign(tip, {hidden: false, textContent: found.words});
     tip.style.left = `${clamp(event.clientX + 12, 0, document.documentElement.clientWidth - tip.offsetWidth - 4)}px`;

@@ -185,7 +185,7 @@ class Plot {
   explainSpot(at, radius, words, row) {
     const {stops, pointedAt} = this;
     this.stops = () => [...stops(), at];
-    this.pointedAt = (x, y) => Math.hypot(at[0] - x, at[1] - y) <= radius ? {words, at, row} : pointedAt(x, y);
+    this.pointedAt = (x, y) => Math.hypot(at[0] - x, at[1] - y) <= radius ? {words, at, row, radius} : pointedAt(x, y);
   }
 
   markup() {
