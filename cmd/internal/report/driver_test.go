@@ -104,7 +104,7 @@ func connect(t *testing.T, cmd *exec.Cmd, capabilities object) browser {
 		_, _ = io.Copy(io.Discard, output)
 		close(ended)
 	}()
-	socket, _, err := websocket.Dial(t.Context(), "ws://127.0.0.1:"+listening.FindStringSubmatch(said)[1]+"/session", nil) //nolint:bodyclose // Dial does
+	socket, _, err := websocket.Dial(t.Context(), "ws://127.0.0.1:"+listening.FindStringSubmatch(said)[1]+"/session", nil)
 	if err != nil {
 		t.Fatal(err)
 	}
