@@ -44,6 +44,10 @@ type prober struct {
 	blur        []float32 // what rounding in the projection may add to that
 	width       int
 
+	// apart holds the squared distances to every centre from some homes, starting with firstHome.
+	apart     kernels.Matrix
+	firstHome int
+
 	// The rest is scratch space.
 	given, projected, members, centres kernels.Matrix
 	columns, memberColumns, dist2      []float32
@@ -55,8 +59,9 @@ type prober struct {
 	measured                           []float32
 }
 
-// centreChunk is the number of centres whose distances from a batch are found at once.
-const centreChunk = 24
+// centreChunk is the number of centres whose distances from a batch are found at once, and homeChunk that of the homes
+// whose distances from all the centres are.
+const centreChunk, homeChunk = 24, 12
 
 func newProber(c *cells, t *task, p plan) *prober {
 	// Rounding to bytes errs evenly by up to ½ in each coordinate of either code.
@@ -144,7 +149,16 @@ func (w *prober) distances(rows, columns kernels.Matrix) kernels.Matrix {
 func (w *prober) shortlist(home int32) ([]int32, []uint64) {
 	w.near.n = 0
 	w.near.reserve(len(w.list))
-	copy(w.near.dist2, w.distances(w.cells.centres.Slice(int(home), int(home)+1, 0, w.space.Cols), w.cells.columns).Row(0))
+	// Batches come in the order of their homes, so one pass over all the centres serves several.
+	first := int(home) / homeChunk * homeChunk
+	if w.apart.Data == nil {
+		w.apart, w.firstHome = kernels.NewMatrix(homeChunk, len(w.list)), -1
+	}
+	if some := w.cells.centres.Slice(first, min(first+homeChunk, len(w.list)), 0, w.space.Cols); w.firstHome != first {
+		kernels.SquaredDistances(w.apart.Slice(0, some.Rows, 0, len(w.list)), some, w.cells.columns)
+	}
+	w.firstHome = first
+	copy(w.near.dist2, w.apart.Row(int(home)-first))
 	for j := range w.list {
 		w.near.index[j] = int32(j)
 	}
