@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/spectral-seriation/seriate/internal/particlesim"
+	"github.com/spectral-seriation/seriate/internal/testenv"
 	"github.com/spectral-seriation/seriate/kernels"
 	"github.com/spectral-seriation/seriate/metrics"
 	"github.com/spectral-seriation/seriate/particles"
@@ -59,6 +60,14 @@ func TestImagingGivesARigidMoleculeNoMotionAndIsMeasured(t *testing.T) {
 			wantShape(t, r, pipeline.None, pipeline.ShapeCloud, pipeline.Open)
 			check(t, r.Findings.Imaging)
 		})
+	}
+}
+
+func TestLikeConformationsInLikeViewsAreNoRepeats(t *testing.T) {
+	testenv.Slow(t, "it takes thousands of particles for two to be alike")
+	_, stack := small(t, "wells", 1, with(t, "imaging", func(c *particlesim.Case) { c.Rows, c.Box, c.SNR = 4000, 32, 1 }))
+	if repeats := must(particles.Order(t.Context(), stack, particles.Options{}))(t).Findings.Imaging.Repeats; repeats > 0 {
+		t.Errorf("found %d", repeats)
 	}
 }
 

@@ -149,7 +149,7 @@ func (o *ordering) findConsensus(ctx context.Context, shells int) (rest []int, e
 	if m.findings.Imaging.Repeats, err = o.store.JoinRepeats(ctx); err != nil {
 		return nil, err
 	} else if repeats := m.findings.Imaging.Repeats; repeats > 0 {
-		o.warn("%d images are further picks of another image's particle, and were kept in its half set; they also inflate the FSC of any map", repeats)
+		o.warn("further picks of another image's particle make up %d of the images, and were kept in its half set; they also inflate the FSC of any map", repeats)
 	}
 	o.finished("mean")
 	o.variance, err = consensus.Variance(ctx, o.store, o.searchShells())

@@ -11,9 +11,12 @@ import (
 )
 
 const (
-	// A signature holds the signs of the first samples of a residual. Two picks of one particle share nearly all their
+	// A signature holds the signs of some samples of a residual. Two picks of one particle share nearly all their
 	// noise. Chance makes half of the signs differ, and a pair counts as one if fewer than differingShare do.
 	signatureWords, differingShare = 4, 0.22
+	// It starts at about the sixth shell, or as near to that as there is room. Further in, like conformations in like
+	// views can agree too, and further out a small difference of shift would scramble it.
+	signatureStart = 64
 	// Signatures are sorted by each of so many runs of their bits in turn, and compared with so many that follow.
 	sortings, followers = 24, 6
 )
@@ -26,11 +29,12 @@ func (s *Store) JoinRepeats(ctx context.Context) (int, error) {
 	// Each particle has a signature, its row, and whether it is to be compared.
 	const width = signatureWords + 2
 	own, samples := make([]int64, width*len(s.Particles)), min(s.Count/vector.Step*vector.Step, 32*signatureWords)
+	start := min(signatureStart, s.Count/vector.Step*vector.Step-samples)
 	err := s.Each(ctx, func(_, i int, b *vector.Block) {
 		words := own[width*i:][:width]
-		s.Blocks(b, i, 0, samples, s.Whitening, func(lo, hi int) {
+		s.Blocks(b, i, start, start+samples, s.Whitening, func(lo, hi int) {
 			for j := range hi - lo {
-				words[(lo+j)/32] |= int64(math.Float32bits(b.Re[j])>>31|math.Float32bits(b.Im[j])>>31<<1) << (2 * ((lo + j) % 32))
+				words[(lo-start+j)/32] |= int64(math.Float32bits(b.Re[j])>>31|math.Float32bits(b.Im[j])>>31<<1) << (2 * ((lo - start + j) % 32))
 			}
 		})
 		if words[signatureWords] = int64(s.Particles[i].Row); !s.Particles[i].Spoiled {
