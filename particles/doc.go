@@ -4,7 +4,7 @@
 // place along the motion. [Reconstruct] makes the maps of any groups of particles, and [Project] makes images of a map.
 //
 // A map is a cube of the images' side with x varying fastest, whose centre is at index side/2. The results are the same
-// bits for any number of threads. Accuracy has been measured on simulated particles only; docs/particles.md says
+// bits for any number of threads. Accuracy has been measured on simulated particles only; docs/cryo-em.md says
 // what is not modelled. Several processes each keep their own images and send sums of maps, so their result differs
 // from one process's by rounding, which the iterations enlarge a little.
 //

@@ -70,7 +70,7 @@ func TestASavedModelIsTheSameModel(t *testing.T) {
 	}
 }
 
-// NumPy places rows by the recipe in docs/model.md, and saves the model again with compression.
+// NumPy places rows by the recipe in docs/outputs.md, and saves the model again with compression.
 const numpyRecipe = `
 import json, sys
 import numpy as np

@@ -32,7 +32,7 @@ func (s study) draw(ctx context.Context, c config) error {
 		}
 		panels = append(panels, row)
 	}
-	if err := save(filepath.Join(c.out, "img", "studies-"+s.key+".png"), panels, 205, 215); err != nil || !s.rings {
+	if err := save(filepath.Join(c.figures(), "studies-"+s.key+".png"), panels, 205, 215); err != nil || !s.rings {
 		return err
 	}
 	panels = make([][]*plot.Plot, len(s.sweeps[0].points))
@@ -45,7 +45,7 @@ func (s study) draw(ctx context.Context, c config) error {
 			panels[i] = append(panels[i], ring)
 		}
 	}
-	return save(filepath.Join(c.out, "img", "studies-rings.png"), panels, 150, 160)
+	return save(filepath.Join(c.figures(), "studies-rings.png"), panels, 150, 160)
 }
 
 func newPanel(title string) *plot.Plot {

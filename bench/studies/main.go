@@ -29,6 +29,9 @@ type config struct {
 	drawOnly                             bool
 }
 
+func (c config) figures() string { return filepath.Join(c.out, "docs", "img") }
+func (c config) tables() string  { return filepath.Join(c.out, "bench", "studies", "README.md") }
+
 func main() {
 	cacheHome, err := os.UserCacheDir()
 	if err != nil {
@@ -42,7 +45,7 @@ func main() {
 	flag.StringVar(&c.python, "python", "/usr/bin/python3", "an interpreter with scikit-learn and umap-learn")
 	flag.StringVar(&c.volume, "volume", "../shared/data/volumes/rotor.npy", "the molecule, as a 3-D array; empty leaves that study out")
 	flag.StringVar(&c.cache, "cache", filepath.Join(cacheHome, "seriate", "studies"), "where each method's answers are kept")
-	flag.StringVar(&c.out, "o", "docs", "where the tables and img/ go")
+	flag.StringVar(&c.out, "o", ".", "the checkout that gets the tables and the figures")
 	flag.StringVar(&c.redo, "redo", "", "methods to compute again, such as auto or spectral,no-self-loops,hybrid")
 	flag.StringVar(&c.skip, "skip", "", "methods not to compute in this run")
 	flag.BoolVar(&c.drawOnly, "draw-only", false, "compute nothing, and draw what the cache has")
@@ -73,7 +76,7 @@ func runStudies(ctx context.Context, c config, studies []study) error {
 			return err
 		}
 	}
-	if err := os.MkdirAll(filepath.Join(c.out, "img"), 0o755); err != nil {
+	if err := errors.Join(os.MkdirAll(c.figures(), 0o755), os.MkdirAll(filepath.Dir(c.tables()), 0o755)); err != nil {
 		return err
 	}
 	for _, s := range studies {
@@ -84,7 +87,7 @@ func runStudies(ctx context.Context, c config, studies []study) error {
 			return err
 		}
 	}
-	return os.WriteFile(filepath.Join(c.out, "studies-tables.md"), []byte(tables(studies)), 0o644)
+	return os.WriteFile(c.tables(), []byte(tables(studies)), 0o644)
 }
 
 // task is a data set and the methods that have no answer for it yet.

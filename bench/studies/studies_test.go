@@ -32,12 +32,12 @@ func TestAStudyIsComputedDrawnAndResumed(t *testing.T) {
 			t.Errorf("%s has the error %g over %d replicates", key, mean, n)
 		}
 	}
-	page, err := os.ReadFile(filepath.Join(c.out, "studies-tables.md"))
+	page, err := os.ReadFile(c.tables())
 	if err != nil || !strings.Contains(string(page), "2 for `auto`, 2 for the paper's methods and the oracle, 0 for the peers.\nOf its 4 data sets") {
 		t.Errorf("the tables miscount (%v):\n%s", err, page)
 	}
 	for _, name := range []string{"studies-molecule.png", "studies-rings.png"} {
-		content, err := os.ReadFile(filepath.Join(c.out, "img", name))
+		content, err := os.ReadFile(filepath.Join(c.figures(), name))
 		if err == nil {
 			_, err = png.Decode(strings.NewReader(string(content)))
 		}

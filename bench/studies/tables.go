@@ -14,7 +14,7 @@ import (
 func tables(studies []study) string {
 	var page strings.Builder
 	page.WriteString("# The paper's studies: tables\n\n" +
-		"`go run ./bench/studies` writes this page; [studies.md](studies.md) explains it. Each entry is a mean ± one\n" +
+		"`go run ./bench/studies` writes this page; [Studies](../../docs/studies.md) explains it. Each entry is a mean ± one\n" +
 		"standard deviation, at the points where the peers ran. A count in brackets is the number of replicates that got an\n" +
 		"answer, where some did not, and a dash means that none did.\n")
 	for _, s := range studies {

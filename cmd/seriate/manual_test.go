@@ -7,6 +7,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -22,6 +23,7 @@ var (
 	shellBlock = regexp.MustCompile("(?ms)^```(sh|console)\n(.*?)^```$")
 	anyBlock   = regexp.MustCompile("(?ms)^```.*?^```$")
 	figure     = regexp.MustCompile(`\d+(\.\d+)?(e-?\d+)?( outliers?| components?| s\n)?`)
+	centralRow = regexp.MustCompile(`% +\d+ +`)
 	link       = regexp.MustCompile(`(?:\]\(|src=")([^)"#]*)#?([^)"]*)`)
 	heading    = regexp.MustCompile(`(?m)^#+ (.*)$`)
 )
@@ -83,8 +85,10 @@ func (d desk) shell(script string) string {
 }
 
 // sameButForLastDigits reports whether two outputs have the same words, and figures that differ no more than they do
-// between processors. Times are free, and small whole numbers are exact unless they count borderline cases.
+// between processors. Times are free, and so is a well's central row, for which hundreds nearly tie. Small whole numbers are exact
+// unless they count borderline cases.
 func sameButForLastDigits(shown, printed string) bool {
+	shown, printed = centralRow.ReplaceAllString(shown, "% "), centralRow.ReplaceAllString(printed, "% ")
 	if figure.ReplaceAllString(shown, "#") != figure.ReplaceAllString(printed, "#") {
 		return false
 	}
@@ -130,12 +134,14 @@ func TestManualLinksLeadSomewhere(t *testing.T) {
 	d := desk{t, testenv.Root()}
 	pages, err := filepath.Glob(d.path("docs/*.md"))
 	d.must(err)
+	tables, err := filepath.Glob(d.path("bench/*/README.md"))
+	d.must(err)
 	prose := func(path string) string {
 		text, err := os.ReadFile(path)
 		d.must(err)
 		return anyBlock.ReplaceAllString(string(text), "")
 	}
-	for _, page := range append(pages, d.path("README.md"), d.path("BENCHMARKS.md")) {
+	for _, page := range slices.Concat(pages, tables, []string{d.path("README.md"), d.path("BENCHMARKS.md")}) {
 		for _, found := range link.FindAllStringSubmatch(prose(page), -1) {
 			target, anchor := page, found[2]
 			if found[1] != "" {

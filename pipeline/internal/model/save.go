@@ -10,7 +10,7 @@ import (
 	"github.com/spectral-seriation/seriate/kernels"
 )
 
-// Format numbers the newest layout of the file, which docs/model.md describes. Format 2 adds an atlas and parts, and
+// Format numbers the newest layout of the file, which docs/outputs.md describes. Format 2 adds an atlas and parts, and
 // format 3 the parts' peaks and wells. A model is written in the lowest format that holds it.
 const Format = 3
 
