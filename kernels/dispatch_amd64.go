@@ -15,7 +15,7 @@ var useAssembly, useAVX512 = choose(os.Getenv("SERIATE_KERNEL"))
 func choose(limit string) (assembly, avx512 bool) {
 	x := &cpu.X86
 	assembly = limit != Go && x.HasAVX2 && x.HasFMA && x.HasBMI2 && x.HasPOPCNT
-	return assembly, assembly && limit != AVX2 && x.HasAVX512F && x.HasAVX512DQ && x.HasAVX512VL
+	return assembly, assembly && limit != AVX2 && x.HasAVX512F && x.HasAVX512BW && x.HasAVX512DQ && x.HasAVX512VL
 }
 
 func instructionSet() string {

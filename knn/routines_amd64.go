@@ -54,6 +54,11 @@ func screenVector(pairs *int32, a *float32, b *float32, aHalf *float32, bHalf *f
 //go:noescape
 func measurePairsVector(dist2 *float32, pairs *int32, n int, a *float32, b *float32, dims int)
 
+// screenCodesVector is screenCodes.
+//
+//go:noescape
+func screenCodesVector(hits *uint64, codes *uint32, stride int, terms *uint32, queries int, lines *uint16, blocks int, pairs int) int
+
 // admitVector is admit.
 //
 //go:noescape
@@ -63,11 +68,6 @@ func admitVector(slots *int32, dist2 *float32, base *float32, reach *float32, n 
 //
 //go:noescape
 func encodeVector(codes *uint32, row *float32, centre *float32, n int, scale float32)
-
-// screenCodesVector is screenCodes.
-//
-//go:noescape
-func screenCodesVector(hits *uint64, codes *uint32, stride int, terms *uint32, queries int, lines *uint16, blocks int, pairs int) int
 
 // measureRowsVector is measureRows.
 //

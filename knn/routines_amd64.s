@@ -2443,6 +2443,246 @@ end18:
 	VZEROUPPER
 	RET
 
+// func screenCodesVector(hits *uint64, codes *uint32, stride int, terms *uint32, queries int, lines *uint16, blocks int, pairs int) int
+// Requires: AVX, AVX2, AVX512BW, AVX512F
+TEXT ·screenCodesVector(SB), NOSPLIT, $0-72
+	CMPB ·useAVX512+0(SB), $0x00
+	JEQ  avx2_1
+	MOVQ hits+0(FP), AX
+	XORQ CX, CX
+	MOVQ terms+24(FP), DX
+	XORQ BX, BX
+	MOVQ stride+16(FP), SI
+	SHLQ $0x02, SI
+	LEAQ (SI)(SI*2), DI
+	MOVQ queries+32(FP), R8
+	CMPQ R8, $0x04
+	JLT  end3
+
+loop2:
+	MOVQ lines+40(FP), R9
+	MOVQ blocks+48(FP), R10
+
+repeat4:
+	VMOVUPS      (R9), Z4
+	ADDQ         $0x40, R9
+	VPBROADCASTD (DX), Z5
+	VPMULHUW     (R9), Z5, Z6
+	VPSUBW       Z6, Z4, Z0
+	VPBROADCASTD 8(DX), Z5
+	VPMULHUW     (R9), Z5, Z6
+	VPSUBW       Z6, Z4, Z1
+	VPBROADCASTD 16(DX), Z5
+	VPMULHUW     (R9), Z5, Z6
+	VPSUBW       Z6, Z4, Z2
+	VPBROADCASTD 24(DX), Z5
+	VPMULHUW     (R9), Z5, Z6
+	VPSUBW       Z6, Z4, Z3
+	ADDQ         $0x40, R9
+	MOVQ         codes+8(FP), R11
+	MOVQ         pairs+56(FP), R12
+
+repeat5:
+	VMOVUPS      (R9), Z4
+	ADDQ         $0x40, R9
+	VPBROADCASTD (R11), Z5
+	VPMADDUBSW   Z4, Z5, Z6
+	VPADDW       Z6, Z0, Z0
+	VPBROADCASTD (R11)(SI*1), Z5
+	VPMADDUBSW   Z4, Z5, Z6
+	VPADDW       Z6, Z1, Z1
+	VPBROADCASTD (R11)(SI*2), Z5
+	VPMADDUBSW   Z4, Z5, Z6
+	VPADDW       Z6, Z2, Z2
+	VPBROADCASTD (R11)(DI*1), Z5
+	VPMADDUBSW   Z4, Z5, Z6
+	VPADDW       Z6, Z3, Z3
+	ADDQ         $0x04, R11
+	DECQ         R12
+	JNE          repeat5
+	VPBROADCASTD 4(DX), Z5
+	VPCMPGTW     Z5, Z0, K1
+	KMOVD        K1, R11
+	LEAQ         (BX), R12
+	MOVL         R11, (AX)(CX*8)
+	MOVL         R12, 4(AX)(CX*8)
+	NEGQ         R11
+	ADCQ         $0x00, CX
+	VPBROADCASTD 12(DX), Z5
+	VPCMPGTW     Z5, Z1, K1
+	KMOVD        K1, R11
+	LEAQ         65536(BX), R12
+	MOVL         R11, (AX)(CX*8)
+	MOVL         R12, 4(AX)(CX*8)
+	NEGQ         R11
+	ADCQ         $0x00, CX
+	VPBROADCASTD 20(DX), Z5
+	VPCMPGTW     Z5, Z2, K1
+	KMOVD        K1, R11
+	LEAQ         131072(BX), R12
+	MOVL         R11, (AX)(CX*8)
+	MOVL         R12, 4(AX)(CX*8)
+	NEGQ         R11
+	ADCQ         $0x00, CX
+	VPBROADCASTD 28(DX), Z5
+	VPCMPGTW     Z5, Z3, K1
+	KMOVD        K1, R11
+	LEAQ         196608(BX), R12
+	MOVL         R11, (AX)(CX*8)
+	MOVL         R12, 4(AX)(CX*8)
+	NEGQ         R11
+	ADCQ         $0x00, CX
+	INCQ         BX
+	DECQ         R10
+	JNE          repeat4
+	SUBQ         blocks+48(FP), BX
+	ADDQ         $0x00040000, BX
+	ADDQ         $0x20, DX
+	MOVQ         codes+8(FP), R9
+	LEAQ         (R9)(SI*4), R9
+	MOVQ         R9, codes+8(FP)
+	SUBQ         $0x04, R8
+	CMPQ         R8, $0x04
+	JGE          loop2
+
+end3:
+	MOVQ CX, ret+64(FP)
+	VZEROUPPER
+	RET
+
+avx2_1:
+	MOVQ hits+0(FP), AX
+	XORQ CX, CX
+	MOVQ terms+24(FP), DX
+	XORQ BX, BX
+	MOVQ stride+16(FP), SI
+	SHLQ $0x02, SI
+	LEAQ (SI)(SI*2), DI
+	MOVQ queries+32(FP), R8
+	CMPQ R8, $0x04
+	JLT  end7
+
+loop6:
+	MOVQ lines+40(FP), R9
+	MOVQ blocks+48(FP), R10
+
+repeat8:
+	VMOVUPS      (R9), Y8
+	VMOVUPS      32(R9), Y9
+	ADDQ         $0x40, R9
+	VPBROADCASTD (DX), Y10
+	VPMULHUW     (R9), Y10, Y11
+	VPSUBW       Y11, Y8, Y0
+	VPMULHUW     32(R9), Y10, Y11
+	VPSUBW       Y11, Y9, Y1
+	VPBROADCASTD 8(DX), Y10
+	VPMULHUW     (R9), Y10, Y11
+	VPSUBW       Y11, Y8, Y2
+	VPMULHUW     32(R9), Y10, Y11
+	VPSUBW       Y11, Y9, Y3
+	VPBROADCASTD 16(DX), Y10
+	VPMULHUW     (R9), Y10, Y11
+	VPSUBW       Y11, Y8, Y4
+	VPMULHUW     32(R9), Y10, Y11
+	VPSUBW       Y11, Y9, Y5
+	VPBROADCASTD 24(DX), Y10
+	VPMULHUW     (R9), Y10, Y11
+	VPSUBW       Y11, Y8, Y6
+	VPMULHUW     32(R9), Y10, Y11
+	VPSUBW       Y11, Y9, Y7
+	ADDQ         $0x40, R9
+	MOVQ         codes+8(FP), R11
+	MOVQ         pairs+56(FP), R12
+
+repeat9:
+	VMOVUPS      (R9), Y8
+	VMOVUPS      32(R9), Y9
+	ADDQ         $0x40, R9
+	VPBROADCASTD (R11), Y10
+	VPMADDUBSW   Y8, Y10, Y11
+	VPADDW       Y11, Y0, Y0
+	VPMADDUBSW   Y9, Y10, Y11
+	VPADDW       Y11, Y1, Y1
+	VPBROADCASTD (R11)(SI*1), Y10
+	VPMADDUBSW   Y8, Y10, Y11
+	VPADDW       Y11, Y2, Y2
+	VPMADDUBSW   Y9, Y10, Y11
+	VPADDW       Y11, Y3, Y3
+	VPBROADCASTD (R11)(SI*2), Y10
+	VPMADDUBSW   Y8, Y10, Y11
+	VPADDW       Y11, Y4, Y4
+	VPMADDUBSW   Y9, Y10, Y11
+	VPADDW       Y11, Y5, Y5
+	VPBROADCASTD (R11)(DI*1), Y10
+	VPMADDUBSW   Y8, Y10, Y11
+	VPADDW       Y11, Y6, Y6
+	VPMADDUBSW   Y9, Y10, Y11
+	VPADDW       Y11, Y7, Y7
+	ADDQ         $0x04, R11
+	DECQ         R12
+	JNE          repeat9
+	VPBROADCASTD 4(DX), Y10
+	VPCMPGTW     Y10, Y0, Y0
+	VPCMPGTW     Y10, Y1, Y1
+	VPACKSSWB    Y1, Y0, Y0
+	VPERMQ       $0xd8, Y0, Y0
+	VPMOVMSKB    Y0, R11
+	LEAQ         (BX), R12
+	MOVL         R11, (AX)(CX*8)
+	MOVL         R12, 4(AX)(CX*8)
+	NEGQ         R11
+	ADCQ         $0x00, CX
+	VPBROADCASTD 12(DX), Y10
+	VPCMPGTW     Y10, Y2, Y2
+	VPCMPGTW     Y10, Y3, Y3
+	VPACKSSWB    Y3, Y2, Y2
+	VPERMQ       $0xd8, Y2, Y2
+	VPMOVMSKB    Y2, R11
+	LEAQ         65536(BX), R12
+	MOVL         R11, (AX)(CX*8)
+	MOVL         R12, 4(AX)(CX*8)
+	NEGQ         R11
+	ADCQ         $0x00, CX
+	VPBROADCASTD 20(DX), Y10
+	VPCMPGTW     Y10, Y4, Y4
+	VPCMPGTW     Y10, Y5, Y5
+	VPACKSSWB    Y5, Y4, Y4
+	VPERMQ       $0xd8, Y4, Y4
+	VPMOVMSKB    Y4, R11
+	LEAQ         131072(BX), R12
+	MOVL         R11, (AX)(CX*8)
+	MOVL         R12, 4(AX)(CX*8)
+	NEGQ         R11
+	ADCQ         $0x00, CX
+	VPBROADCASTD 28(DX), Y10
+	VPCMPGTW     Y10, Y6, Y6
+	VPCMPGTW     Y10, Y7, Y7
+	VPACKSSWB    Y7, Y6, Y6
+	VPERMQ       $0xd8, Y6, Y6
+	VPMOVMSKB    Y6, R11
+	LEAQ         196608(BX), R12
+	MOVL         R11, (AX)(CX*8)
+	MOVL         R12, 4(AX)(CX*8)
+	NEGQ         R11
+	ADCQ         $0x00, CX
+	INCQ         BX
+	DECQ         R10
+	JNE          repeat8
+	SUBQ         blocks+48(FP), BX
+	ADDQ         $0x00040000, BX
+	ADDQ         $0x20, DX
+	MOVQ         codes+8(FP), R9
+	LEAQ         (R9)(SI*4), R9
+	MOVQ         R9, codes+8(FP)
+	SUBQ         $0x04, R8
+	CMPQ         R8, $0x04
+	JGE          loop6
+
+end7:
+	MOVQ CX, ret+64(FP)
+	VZEROUPPER
+	RET
+
 // func admitVector(slots *int32, dist2 *float32, base *float32, reach *float32, n int, constant float32, linear float32, square float32) int
 // Requires: AVX, AVX2, POPCNT
 TEXT ·admitVector(SB), NOSPLIT, $0-64
@@ -2543,141 +2783,6 @@ DATA all80808080<>+40(SB)/8, $0x8080808080808080
 DATA all80808080<>+48(SB)/8, $0x8080808080808080
 DATA all80808080<>+56(SB)/8, $0x8080808080808080
 GLOBL all80808080<>(SB), RODATA|NOPTR, $64
-
-// func screenCodesVector(hits *uint64, codes *uint32, stride int, terms *uint32, queries int, lines *uint16, blocks int, pairs int) int
-// Requires: AVX, AVX2
-TEXT ·screenCodesVector(SB), NOSPLIT, $0-72
-	MOVQ hits+0(FP), AX
-	XORQ CX, CX
-	MOVQ terms+24(FP), DX
-	XORQ BX, BX
-	MOVQ stride+16(FP), SI
-	SHLQ $0x02, SI
-	LEAQ (SI)(SI*2), DI
-	MOVQ queries+32(FP), R8
-	CMPQ R8, $0x04
-	JLT  end2
-
-loop1:
-	MOVQ lines+40(FP), R9
-	MOVQ blocks+48(FP), R10
-
-repeat3:
-	VMOVDQU      (R9), Y8
-	VMOVDQU      32(R9), Y9
-	ADDQ         $0x40, R9
-	VPBROADCASTD (DX), Y10
-	VPMULHUW     (R9), Y10, Y11
-	VPSUBW       Y11, Y8, Y0
-	VPMULHUW     32(R9), Y10, Y11
-	VPSUBW       Y11, Y9, Y1
-	VPBROADCASTD 8(DX), Y10
-	VPMULHUW     (R9), Y10, Y11
-	VPSUBW       Y11, Y8, Y2
-	VPMULHUW     32(R9), Y10, Y11
-	VPSUBW       Y11, Y9, Y3
-	VPBROADCASTD 16(DX), Y10
-	VPMULHUW     (R9), Y10, Y11
-	VPSUBW       Y11, Y8, Y4
-	VPMULHUW     32(R9), Y10, Y11
-	VPSUBW       Y11, Y9, Y5
-	VPBROADCASTD 24(DX), Y10
-	VPMULHUW     (R9), Y10, Y11
-	VPSUBW       Y11, Y8, Y6
-	VPMULHUW     32(R9), Y10, Y11
-	VPSUBW       Y11, Y9, Y7
-	ADDQ         $0x40, R9
-	MOVQ         codes+8(FP), R11
-	MOVQ         pairs+56(FP), R12
-
-repeat4:
-	VMOVDQU      (R9), Y8
-	VMOVDQU      32(R9), Y9
-	ADDQ         $0x40, R9
-	VPBROADCASTD (R11), Y10
-	VPMADDUBSW   Y8, Y10, Y11
-	VPADDW       Y11, Y0, Y0
-	VPMADDUBSW   Y9, Y10, Y11
-	VPADDW       Y11, Y1, Y1
-	VPBROADCASTD (R11)(SI*1), Y10
-	VPMADDUBSW   Y8, Y10, Y11
-	VPADDW       Y11, Y2, Y2
-	VPMADDUBSW   Y9, Y10, Y11
-	VPADDW       Y11, Y3, Y3
-	VPBROADCASTD (R11)(SI*2), Y10
-	VPMADDUBSW   Y8, Y10, Y11
-	VPADDW       Y11, Y4, Y4
-	VPMADDUBSW   Y9, Y10, Y11
-	VPADDW       Y11, Y5, Y5
-	VPBROADCASTD (R11)(DI*1), Y10
-	VPMADDUBSW   Y8, Y10, Y11
-	VPADDW       Y11, Y6, Y6
-	VPMADDUBSW   Y9, Y10, Y11
-	VPADDW       Y11, Y7, Y7
-	ADDQ         $0x04, R11
-	DECQ         R12
-	JNE          repeat4
-	VPBROADCASTD 4(DX), Y10
-	VPCMPGTW     Y10, Y0, Y0
-	VPCMPGTW     Y10, Y1, Y1
-	VPACKSSWB    Y1, Y0, Y0
-	VPERMQ       $0xd8, Y0, Y0
-	VPMOVMSKB    Y0, R11
-	LEAQ         (BX), R12
-	MOVL         R11, (AX)(CX*8)
-	MOVL         R12, 4(AX)(CX*8)
-	NEGQ         R11
-	ADCQ         $0x00, CX
-	VPBROADCASTD 12(DX), Y10
-	VPCMPGTW     Y10, Y2, Y2
-	VPCMPGTW     Y10, Y3, Y3
-	VPACKSSWB    Y3, Y2, Y2
-	VPERMQ       $0xd8, Y2, Y2
-	VPMOVMSKB    Y2, R11
-	LEAQ         65536(BX), R12
-	MOVL         R11, (AX)(CX*8)
-	MOVL         R12, 4(AX)(CX*8)
-	NEGQ         R11
-	ADCQ         $0x00, CX
-	VPBROADCASTD 20(DX), Y10
-	VPCMPGTW     Y10, Y4, Y4
-	VPCMPGTW     Y10, Y5, Y5
-	VPACKSSWB    Y5, Y4, Y4
-	VPERMQ       $0xd8, Y4, Y4
-	VPMOVMSKB    Y4, R11
-	LEAQ         131072(BX), R12
-	MOVL         R11, (AX)(CX*8)
-	MOVL         R12, 4(AX)(CX*8)
-	NEGQ         R11
-	ADCQ         $0x00, CX
-	VPBROADCASTD 28(DX), Y10
-	VPCMPGTW     Y10, Y6, Y6
-	VPCMPGTW     Y10, Y7, Y7
-	VPACKSSWB    Y7, Y6, Y6
-	VPERMQ       $0xd8, Y6, Y6
-	VPMOVMSKB    Y6, R11
-	LEAQ         196608(BX), R12
-	MOVL         R11, (AX)(CX*8)
-	MOVL         R12, 4(AX)(CX*8)
-	NEGQ         R11
-	ADCQ         $0x00, CX
-	INCQ         BX
-	DECQ         R10
-	JNE          repeat3
-	SUBQ         blocks+48(FP), BX
-	ADDQ         $0x00040000, BX
-	ADDQ         $0x20, DX
-	MOVQ         codes+8(FP), R9
-	LEAQ         (R9)(SI*4), R9
-	MOVQ         R9, codes+8(FP)
-	SUBQ         $0x04, R8
-	CMPQ         R8, $0x04
-	JGE          loop1
-
-end2:
-	MOVQ CX, ret+64(FP)
-	VZEROUPPER
-	RET
 
 // func measureRowsVector(dist2 *float32, pairs *uint64, n int, queries *float32, stride int, points *float32, dims int)
 // Requires: AVX, AVX2, FMA3, MMX+

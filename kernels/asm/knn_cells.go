@@ -15,16 +15,16 @@ const (
 	pairsAhead = 8
 )
 
-// cellScans emits AVX2 alone, which processors with AVX-512 run too.
+// cellScans emits the screen for both instruction sets. The others wait on memory, and use AVX2 everywhere.
 func cellScans() {
+	routine("screenCodesVector", "func(hits *uint64, codes *uint32, stride int, terms *uint32, queries int, lines *uint16, blocks, pairs int) int",
+		"is screenCodes.", screenCodes)
 	for _, r := range []struct {
 		name, signature, doc string
 		body                 func(v *isa)
 	}{
 		{"admitVector", "func(slots *int32, dist2, base, reach *float32, n int, constant, linear, square float32) int", "is admit.", admit},
 		{"encodeVector", "func(codes *uint32, row, centre *float32, n int, scale float32)", "is encode.", encode},
-		{"screenCodesVector", "func(hits *uint64, codes *uint32, stride int, terms *uint32, queries int, lines *uint16, blocks, pairs int) int",
-			"is screenCodes.", screenCodes},
 		{"measureRowsVector", "func(dist2 *float32, pairs *uint64, n int, queries *float32, stride int, points *float32, dims int)",
 			"is measureRows.", measureListed},
 		{"copyRowsVector", "func(dst *float32, dstStride int, src *float32, stride, dims int, rows *int32, n int)", "is copyRows.", copyListed},
@@ -77,50 +77,46 @@ func encode(v *isa) {
 	})
 }
 
-// screenCodes sums in 16 bits, which may wrap on the way to a total that fits. That takes two instructions for 32
-// multiplications, a quarter of what float32 needs.
+// screenCodes sums in 16 bits, which may wrap on the way to a total that fits. That takes two instructions for a
+// vector of bytes, a quarter of what float32 needs.
 func screenCodes(v *isa) {
 	hits, count, terms, code := arg("hits"), zeroed(), arg("terms"), zeroed()
-	rows := newStride(strideArg("stride"))
+	rows, perLine := newStride(strideArg("stride")), lineBytes/v.bytes
 	consume(arg("queries"), queryGroup, func() {
 		line, blocks := arg("lines"), arg("blocks")
 		repeat(blocks, func() {
-			sums, points, x, product := v.vecs(2*queryGroup), v.vecs(2), v.vec(), v.vec()
+			sums, points, x, product := v.vecs(perLine*queryGroup), v.vecs(perLine), v.vec(), v.vec()
 			load := func() {
 				for j, y := range points {
-					VMOVDQU(at(line, j*v.bytes), y)
+					VMOVUPS(at(line, j*v.bytes), y)
 				}
 				ADDQ(Imm(lineBytes), line)
 			}
 			load()
 			for n, sum := range sums {
-				if n%2 == 0 {
-					VPBROADCASTD(at(terms, 4*n), x)
+				if n%perLine == 0 {
+					VPBROADCASTD(at(terms, 8*n/perLine), x)
 				}
-				VPMULHUW(at(line, n%2*v.bytes), x, product)
-				VPSUBW(product, points[n%2], sum)
+				VPMULHUW(at(line, n%perLine*v.bytes), x, product)
+				VPSUBW(product, points[n%perLine], sum)
 			}
 			ADDQ(Imm(lineBytes), line)
 			queries := rows.cursor(argSlot("codes"), queryGroup)
 			repeat(arg("pairs"), func() {
 				load()
 				for n, sum := range sums {
-					if n%2 == 0 {
-						VPBROADCASTD(queries.row(n/2), x)
+					if n%perLine == 0 {
+						VPBROADCASTD(queries.row(n/perLine), x)
 					}
-					VPMADDUBSW(points[n%2], x, product)
+					VPMADDUBSW(points[n%perLine], x, product)
 					VPADDW(product, sum, sum)
 				}
 				queries.move(Imm(4))
 			})
 			for q := range queryGroup {
-				low, high, passed, label := sums[2*q], sums[2*q+1], GP64(), GP64()
+				passed, label := GP64(), GP64()
 				VPBROADCASTD(at(terms, 8*q+4), x)
-				VPCMPGTW(x, low, low)
-				VPCMPGTW(x, high, high)
-				VPACKSSWB(high, low, low)
-				VPERMQ(Imm(0xd8), low, low)
-				VPMOVMSKB(low, passed.As32())
+				v.wordsAbove(sums[perLine*q:], x, passed)
 				LEAQ(at(code, q<<16), label)
 				MOVL(passed.As32(), Mem{Base: hits, Index: count, Scale: 8})
 				MOVL(label.As32(), Mem{Base: hits, Index: count, Scale: 8, Disp: 4})
@@ -137,6 +133,22 @@ func screenCodes(v *isa) {
 		MOVQ(next, argSlot("codes"))
 	})
 	MOVQ(count, resultSlot(0))
+}
+
+// wordsAbove sets a bit for each of a line's 16-bit sums that exceeds the threshold. It spoils the sums.
+func (v *isa) wordsAbove(sums []vec, threshold vec, bits reg.GPVirtual) {
+	if v.wide {
+		k := K()
+		VPCMPGTW(threshold, sums[0], k)
+		KMOVD(k, bits.As32())
+		return
+	}
+	low, high := sums[0], sums[1]
+	VPCMPGTW(threshold, low, low)
+	VPCMPGTW(threshold, high, high)
+	VPACKSSWB(high, low, low)
+	VPERMQ(Imm(0xd8), low, low)
+	VPMOVMSKB(low, bits.As32())
 }
 
 func measureListed(v *isa) {
