@@ -5,11 +5,12 @@ package main
 import (
 	"maps"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/spectral-seriation/seriate/internal/testenv"
 )
 
 // endless writes for minutes, unless it is stopped.
@@ -79,8 +80,7 @@ func TestFullDisk(t *testing.T) {
 	d.draw("trefoil", 300, 3)
 	d.succeeds("order x.npy -o old")
 	before := d.snapshot(".")
-	shell, err := exec.LookPath("sh")
-	d.must(err)
+	shell := testenv.Command(d, "sh")
 	for _, line := range []string{"order x.npy -o new/out", "order x.npy -o old --force --start 5", "synth -o data", "export old -o bins --bins 1"} {
 		cmd := d.command(line)
 		cmd.Path, cmd.Args = shell, append([]string{"sh", "-c", `ulimit -f 2 && exec "$@"`, "sh"}, cmd.Args...)
