@@ -5,7 +5,7 @@ package knn
 import "github.com/spectral-seriation/seriate/kernels"
 
 // useAssembly is read here, and useAVX512 by the assembly, which go generate ./kernels writes.
-var useAssembly, useAVX512 = kernels.Name() != "go", kernels.Name() == "avx512"
+var useAssembly, useAVX512 = kernels.Name() != kernels.Go, kernels.Name() == kernels.AVX512
 
 // setBits lists the set bits of each byte, from which AVX2 makes the permutation that packs those lanes.
 var setBits [256][8]uint8

@@ -5,7 +5,7 @@ package knn
 import "github.com/spectral-seriation/seriate/kernels"
 
 // NEON finds the distances, and the plain loops choose among them.
-var useAssembly = kernels.Name() != "go"
+var useAssembly = kernels.Name() != kernels.Go
 
 func countWithin(c *candidates, limit float32) int { return countWithinPlain(c, limit) }
 func extremes(c *candidates) (low, high float32)   { return extremesPlain(c) }

@@ -74,6 +74,7 @@ func newProber(c *cells, t *task, p plan) *prober {
 	return &prober{cells: c, plan: p, task: t, margin: margin, width: width, lists: make([]uint64, batchSize*width),
 		homes: make([]int32, batchSize), slots: make([]int32, batchSize+vectorSize),
 		base: make([]float32, batchSize), reach: make([]float32, batchSize), blur: make([]float32, batchSize),
+		apart: kernels.NewMatrix(homeChunk, len(c.list)), firstHome: -1,
 		codes: make([]uint32, batchSize*c.centres.Stride/2), terms: make([]term, batchSize)}
 }
 
@@ -151,13 +152,11 @@ func (w *prober) shortlist(home int32) ([]int32, []uint64) {
 	w.near.reserve(len(w.list))
 	// Batches come in the order of their homes, so one pass over all the centres serves several.
 	first := int(home) / homeChunk * homeChunk
-	if w.apart.Data == nil {
-		w.apart, w.firstHome = kernels.NewMatrix(homeChunk, len(w.list)), -1
-	}
-	if some := w.cells.centres.Slice(first, min(first+homeChunk, len(w.list)), 0, w.space.Cols); w.firstHome != first {
+	if w.firstHome != first {
+		some := w.cells.centres.Slice(first, min(first+homeChunk, len(w.list)), 0, w.space.Cols)
 		kernels.SquaredDistances(w.apart.Slice(0, some.Rows, 0, len(w.list)), some, w.cells.columns)
+		w.firstHome = first
 	}
-	w.firstHome = first
 	copy(w.near.dist2, w.apart.Row(int(home)-first))
 	for j := range w.list {
 		w.near.index[j] = int32(j)

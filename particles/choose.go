@@ -93,7 +93,8 @@ func (o *ordering) choose(ctx context.Context, p *principal) (err error) {
 		}
 		best.Prior = priors[0]
 	}
-	if o.uneven = best.uneven; o.kind == landscape.Branches {
+	o.uneven = best.uneven
+	if o.kind == landscape.Branches {
 		if o.branches, err = best.tree.Classify(ctx, p.Evidence, best.tree.Branch); err != nil {
 			return err
 		}

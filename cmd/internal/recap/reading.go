@@ -86,7 +86,7 @@ func sureness(s pipeline.Summary) string {
 		sentences = append(sentences, fmt.Sprintf("This shape is clear: %.0f%% of samples of the rows give it too.", 100*s.Support))
 	}
 	readers := "Samples of the rows"
-	if s.FoundBy == "particles" {
+	if s.FoundBy == pipeline.FoundByParticles {
 		readers = "The two half sets"
 	}
 	switch {

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 	"strconv"
+
+	"github.com/spectral-seriation/seriate/pipeline"
 )
 
 // rule says in words how the rank or the bandwidth was set.
@@ -42,7 +44,7 @@ func (p page) choices(run Run) {
 	entry(r.Rank > 0, "Components kept", count(r.Rank)+rule(r.RankRule))
 	entry(r.Sigma > 0, "Bandwidth σ", number(r.Sigma)+rule(r.SigmaRule))
 	entry(r.Laplacian != "", "Laplacian", string(r.Laplacian))
-	entry(r.FoundBy != "particles", "Neighbours", neighbours)
+	entry(r.FoundBy != pipeline.FoundByParticles, "Neighbours", neighbours)
 	entry(r.Cutoff > 0, "Cut-off", number(r.Cutoff))
 	entry(r.SelfLoops, "Self-loops", "kept")
 	entry(r.Delta > 0, "Share at each end δ", number(r.Delta))

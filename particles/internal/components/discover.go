@@ -131,9 +131,9 @@ func (sp *Space) multiply(ctx context.Context, maps [2][]float32, scores kernels
 			return err
 		}
 		for x, inside := range sp.mask {
-			point := (*[lanes]float32)(next[x*lanes:])
+			point, by := (*[lanes]float32)(next[x*lanes:]), inside/share
 			for k := range point {
-				point[k] *= inside / share
+				point[k] *= by
 			}
 		}
 		values, _ := latent.Eigen(products(old, next, sp.dims).RawMatrix().Data, sp.dims)

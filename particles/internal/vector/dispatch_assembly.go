@@ -4,4 +4,4 @@ package vector
 
 import "github.com/spectral-seriation/seriate/kernels"
 
-var assembly = kernels.Name() != "go"
+var assembly = kernels.Name() != kernels.Go

@@ -4,4 +4,4 @@ package vector
 
 import "github.com/spectral-seriation/seriate/kernels"
 
-var avx512 = kernels.Name() == "avx512"
+var avx512 = kernels.Name() == kernels.AVX512

@@ -5,7 +5,7 @@ package posterior
 import "github.com/spectral-seriation/seriate/kernels"
 
 // useAssembly is read here, and useAVX512 by the assembly, which go generate ./kernels writes.
-var useAssembly, useAVX512 = kernels.Name() != "go", kernels.Name() == "avx512"
+var useAssembly, useAVX512 = kernels.Name() != kernels.Go, kernels.Name() == kernels.AVX512
 
 // weigh takes each step for all rows before the next, so that the long latencies of short windows overlap.
 func (t *Tile) weigh(noise *Noise) {

@@ -4,7 +4,7 @@ package posterior
 
 import "github.com/spectral-seriation/seriate/kernels"
 
-var useAssembly = kernels.Name() != "go"
+var useAssembly = kernels.Name() != kernels.Go
 
 // gathered returns the rows' coordinates, in columns, and the window's nodes, in rows. Both lie in the panel.
 func (t *Tile) gathered() (points, nodes kernels.Matrix) {
